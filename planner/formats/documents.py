@@ -1,7 +1,7 @@
 """The plain documents that every format is read into and written from.
 
 `place` says where a record stood in its file ("fibers.csv, row 14"), for messages. It takes no
-part in comparisons.
+part in comparisons. Newer fields stand after it, so that records can still be built by position.
 """
 
 from dataclasses import dataclass, field
@@ -18,6 +18,9 @@ class Site:
     #: What people call the site, where that is not its id. Names may repeat; ids may not.
     name: str = ""
     place: str = field(default="", compare=False)
+    #: The uids of the site's ROADM and transceiver in the GNPy network that it was read from.
+    roadm: str = ""
+    transceiver: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,18 +36,29 @@ class Fiber:
     failure_probability: float | None = None
     geometry: Geometry = ()
     place: str = field(default="", compare=False)
+    #: What people call the fiber, where that is not its id.
+    name: str = ""
+    #: Other ids that a route or a group may use for it, such as that of its mirrored row.
+    aliases: tuple[str, ...] = ()
+    #: The uid of its first span from `a`, and from `b`, in the GNPy network that it was read from.
+    uids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class RiskGroup:
     id: str
-    fibers: tuple[str, ...]
+    #: All that fail with it, those of its `groups` too. A group for leased links may have none.
+    fibers: tuple[str, ...] = ()
     failure_probability: float | None = None
     place: str = field(default="", compare=False)
+    #: The groups that it holds, at any depth. Their leased links fail with it.
+    groups: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """`a` and `b` are sites. They are the same for a link between two routers at one site."""
+
     id: str
     a: str
     b: str
@@ -56,6 +70,22 @@ class Link:
     max_km: float | None = None
     gbps: float | None = None
     place: str = field(default="", compare=False)
+    #: The routers at the ends. Blank stands for the router that has the site's id.
+    a_router: str = ""
+    b_router: str = ""
+    #: Whether it works on a path that is not known, and not ours to move. It then has no route.
+    leased: bool = False
+    #: For a leased link, the groups that take it down too.
+    risk_groups: tuple[str, ...] = ()
+
+    @property
+    def routers(self) -> tuple[str, str]:
+        return self.a_router or self.a, self.b_router or self.b
+
+    @property
+    def needs_route(self) -> bool:
+        """Whether it rides the plant's fibers, and so is down without a lightpath."""
+        return not self.leased and self.a != self.b
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +93,8 @@ class Topology:
     name: str
     links: tuple[Link, ...]
     place: str = field(default="", compare=False)
+    #: Like `Network.assumptions`, for what was read of the links.
+    assumptions: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,3 +106,6 @@ class Network:
     topologies: tuple[Topology, ...] = ()
     #: What the reader dropped or assumed, as sentences.
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    #: The few things that must be true of the plant, or it is less safe than it looks. Each is a sentence
+    #: that can follow "if" and names no file or row, since it is stored and shown with every verdict.
+    assumptions: tuple[str, ...] = field(default=(), compare=False)

@@ -1,6 +1,6 @@
 """What a caller hands to the readers, and what it gets from the writers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 
@@ -31,6 +31,12 @@ class ReadOptions:
     decimal: str | None = None
     #: The unit of lengths that state none: "km", "mi" or "m".
     unit: str | None = None
+    #: Statuses to take as in service, besides the usual ones.
+    status: Sequence[str] = ()
+    #: "HEADER=VALUE" texts: of the records that have that header, only these are taken.
+    where: Sequence[str] = ()
+    #: Whether a row and its reverse are one: "merge" or "keep". By default, where every row has a twin.
+    mirrored: str | None = None
 
 
 def parse_columns(texts: Iterable[str]) -> dict[str, str]:
@@ -49,3 +55,5 @@ class Output:
     data: bytes = field(repr=False)
     suffix: str
     media_type: str
+    #: What the file cannot say as it was meant, as sentences.
+    warnings: tuple[str, ...] = ()

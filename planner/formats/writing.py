@@ -22,8 +22,8 @@ _WRITERS: dict[str, Callable[[Network], Output]] = {
 EXPORT_FORMATS = tuple(_WRITERS)
 
 
-def write(network: Network, format: str) -> Output:
-    """Write a valid network in one of `EXPORT_FORMATS`."""
+def write(network: Network, format: str, transceiver: str | None = None) -> Output:
+    """Write a valid network in one of `EXPORT_FORMATS`. `transceiver` is the type that GNPy is asked for."""
     if format not in _WRITERS:
         raise refusal("", f"{quoted(format)} is not a format. Choose one of: {', '.join(EXPORT_FORMATS)}.")
     return _WRITERS[format](network)
