@@ -44,12 +44,12 @@ def _store_topologies(count: int) -> None:
 
 
 def _run_night() -> None:
-    from solver import nights
-    from solver.executing import execute_queued
+    from solver.workers import schedule
+    from solver.workers.executing import execute_queued
 
-    night = nights.open_night(nights.enabled_topologies(), "benchmark", drive=True, time_limit=0.02).night
+    night = schedule.open_night(schedule.enabled_topologies(), "benchmark", drive=True, time_limit=0.02).night
     assert night is not None
-    list(nights.work_through(night, execute_queued))
+    list(schedule.work_through(night, execute_queued))
 
 
 def _copy_last_night(days: int) -> None:

@@ -10,8 +10,8 @@ from dash import dcc, html
 from django.utils import timezone
 
 from planner.models import Topology
-from solver import wording
 from solver.models import Evaluation
+from solver.standing import sentences
 
 Tone = Literal["good", "bad", "warn", "info", "plain"]
 
@@ -107,9 +107,9 @@ def figures_of(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
     )
     return {
         "mclc": ("MCLC", str(evaluation.mclc)),
-        "min_cuts": ("Minimum cuts", wording.cut_count(evaluation.min_cuts, evaluation.min_cuts_at_least)),
-        "wlf": ("Weighted load factor", wording.interval(wlf, pending)),
-        "downtime": ("Downtime a year", pending if minutes is None else f"≈ {wording.duration(minutes)}"),
+        "min_cuts": ("Minimum cuts", sentences.cut_count(evaluation.min_cuts, evaluation.min_cuts_at_least)),
+        "wlf": ("Weighted load factor", sentences.interval(wlf, pending)),
+        "downtime": ("Downtime a year", pending if minutes is None else f"≈ {sentences.duration(minutes)}"),
         "km": ("Length", km),
     }
 

@@ -7,13 +7,13 @@ from django.db import transaction
 from planner import routings
 from planner.errors import ConflictError
 from planner.models import Routing
-from solver import evaluations, following, results, wording
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.engine import audit
 from solver.engine.kernels.compiler import ready
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT
 from solver.models import NightlySettings, Point
+from solver.standing import evaluations, following, results, sentences
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def adopt(routing: Routing, by: str) -> Adopted:
         adopted=adoption is not None,
         mclc=evaluation.mclc,
         moved=moved,
-        summary=wording.of_evaluation(case, evaluation),
+        summary=sentences.of_evaluation(case, evaluation),
     )
 
 

@@ -7,13 +7,14 @@ from typing import Any
 from planner import formats
 from planner.errors import ConflictError, NotFoundError
 from planner.models import Routing
-from solver import adopting, evaluations, results
+from solver import adopting
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.engine import advice
 from solver.models import NightlySettings, Run
 from solver.options import Options
 from solver.planning import Conclusion, Job
+from solver.standing import evaluations, results
 
 _STEP_COLUMNS = {
     "Link": "link", "From": "a", "To": "b", "Old route": "old_route", "New route": "new_route", "Old km": "old_km",

@@ -6,7 +6,7 @@ from planner.signals import inventory_stored
 
 
 def _follow_inventory(**arguments: Any) -> list[str]:
-    from solver import following  # loads the engine, which commands such as export can do without
+    from solver.standing import following  # loads the engine, which commands such as export can do without
 
     return following.inventory_stored(arguments["topologies"], arguments["changed"])
 

@@ -8,13 +8,12 @@ from django.db import transaction
 
 from planner import revisions, timeline
 from planner.models import Topology
-from solver import following
 from solver.cases import Case
 from solver.engine import Constraints, OptionError
 from solver.engine.optimizer import check_options
 from solver.models import NightlySettings, Run
-from solver.options import Options
-from solver.starting import refuse_long_limit
+from solver.options import Options, refuse_long_limit
+from solver.standing import following
 
 FIELDS = (
     "enabled", "time_limit", "target_mclc", "site_failures", "max_stretch", "max_changes", "avoid", "continuity",

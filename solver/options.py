@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from django.conf import settings as server
+
 from solver.engine import ALGORITHMS as ALGORITHMS
 from solver.engine import Constraints, OptionError
 from solver.engine.metrics.failures import FailureRates
@@ -20,6 +22,13 @@ TAKEN: dict[str, set[str]] = {
     Run.Kind.ADVISE: {"time_limit", "seed", "target", "add_links", "add_fibers", *_LIMITS},
     Run.Kind.NIGHTLY: {"time_limit", "seed", *_LIMITS},
 }
+
+
+def refuse_long_limit(seconds: float) -> None:
+    if seconds > server.MAX_TIME_LIMIT:
+        raise OptionError(
+            f"The time limit can be at most {server.MAX_TIME_LIMIT} seconds on this server.", "time_limit"
+        )
 
 
 @dataclass(frozen=True)

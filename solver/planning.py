@@ -6,16 +6,17 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from solver import engine, evaluations, results, wording
+from solver import engine
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.engine import audit
 from solver.engine.metrics.pairs import pair_metrics
 from solver.engine.metrics.report import all_metrics
 from solver.models import Evaluation, Point, Run
-from solver.monitoring import Monitor
 from solver.options import Options
-from solver.outages import persistently
+from solver.runs.heartbeat import Monitor
+from solver.runs.reconnecting import persistently
+from solver.standing import evaluations, results, sentences
 
 #: Stores what a job found and fills in its run, inside the transaction that finishes the run.
 Conclusion = Callable[[Run], None]
@@ -72,7 +73,7 @@ def evaluate(job: Job) -> Conclusion:
     job.monitor.stage("measuring")
     evaluation = evaluations.evaluate(case, routing, options.time_limit, stop, recount=True)
     result: dict[str, Any] = results.of_routing(case, evaluation, routes)
-    result["summary"] = wording.of_evaluation(case, evaluation)
+    result["summary"] = sentences.of_evaluation(case, evaluation)
     if options.pair:
         job.monitor.stage("measuring the pair")
         (a, b), seconds = options.pair, seconds_left(1 + options.all_metrics)

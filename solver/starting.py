@@ -2,24 +2,17 @@
 
 from collections.abc import Callable
 
-from django.conf import settings
 from django.db import transaction
 
 from planner import lookup
 from planner.models import Topology
-from solver import runs
 from solver.cases import Case
-from solver.engine import OptionError, Progress
-from solver.executing import execute
+from solver.engine import Progress
 from solver.models import Run
 from solver.options import Options
-
-
-def refuse_long_limit(seconds: float) -> None:
-    if seconds > settings.MAX_TIME_LIMIT:
-        raise OptionError(
-            f"The time limit can be at most {settings.MAX_TIME_LIMIT} seconds on this server.", "time_limit"
-        )
+from solver.options import refuse_long_limit as refuse_long_limit
+from solver.runs import lifecycle
+from solver.workers.executing import execute
 
 
 def enqueue(topology: Topology, kind: str, options: Options, by: str) -> Run:
@@ -31,7 +24,7 @@ def enqueue(topology: Topology, kind: str, options: Options, by: str) -> Run:
     if options.routing is not None:
         lookup.routing(options.routing, [topology])
     run = Run.objects.create(topology=topology, kind=kind, options=stored, created_by=by)
-    transaction.on_commit(runs.hand_to_workers, robust=True)
+    transaction.on_commit(lifecycle.hand_to_workers, robust=True)
     return run
 
 
@@ -44,6 +37,6 @@ def run_here(
         created = Run.objects.create(
             topology=topology, kind=kind, options=stored, created_by=by, attended=True
         )
-        run = runs.claim(created.pk)
+        run = lifecycle.claim(created.pk)
     assert run is not None
     return execute(run, watch)

@@ -2,10 +2,10 @@
 
 from procrastinate.contrib.django import app
 
-from solver import runs
-from solver.isolation import execute_isolated
+from solver.runs import lifecycle
+from solver.workers.isolation import execute_isolated
 
 
-@app.task(name=runs.TASK)
+@app.task(name=lifecycle.TASK)
 def execute_run(run: int) -> None:
     execute_isolated(run)

@@ -6,9 +6,9 @@ from django.core.management import call_command
 from django.test import Client
 
 from crosscut.accounts import roles
-from solver import runs
-from solver.executing import execute
 from solver.models import Run
+from solver.runs import lifecycle
+from solver.workers.executing import execute
 
 
 @dataclass
@@ -51,7 +51,7 @@ def work(db):
 
     def drain():
         for run in Run.objects.filter(status=Run.Status.QUEUED).order_by("pk"):
-            execute(runs.claim(run.pk))
+            execute(lifecycle.claim(run.pk))
 
     return drain
 

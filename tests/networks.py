@@ -5,6 +5,7 @@ import json
 import random
 
 from planner import formats, importing, lookup
+from solver.standing import overview
 
 
 def square(**changes):
@@ -55,3 +56,7 @@ def store(network, **options):
 
 def topology(target="net/core"):
     return lookup.target(target)[0]
+
+
+def standing(target="net/core"):
+    return overview.standings(overview.annotated().filter(pk=topology(target).pk))[0]

@@ -7,8 +7,8 @@ from dashboard.navigation import Page
 from planner import lookup
 from planner.errors import NotFoundError
 from planner.models import Topology
-from solver import overview
-from solver.overview import Standing
+from solver.standing import overview
+from solver.standing.overview import Standing
 
 
 def topology(number: int) -> Topology:

@@ -15,11 +15,13 @@ from dashboard.widgets import cell
 from planner import formats, lookup
 from planner.models import Routing
 from planner.phrases import counted
-from solver import adopting, runs, wording
+from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
 from solver.models import Evaluation, NightlySettings
-from solver.overview import Standing
+from solver.runs import lifecycle
+from solver.standing import sentences
+from solver.standing.overview import Standing
 
 _MOST_OFFERED = 300
 
@@ -62,7 +64,7 @@ def page(view: View) -> Page:
         scene.evaluation and (scene.evaluation.pk, scene.evaluation.exposure is None) for scene in (old, new)
     ]
     shown = Page(
-        "Compare", repr((number, pair, topology.in_service_id, state)), waiting=runs.is_busy(topology)
+        "Compare", repr((number, pair, topology.in_service_id, state)), waiting=lifecycle.is_busy(topology)
     )
     offered = [
         {"value": str(r.pk), "label": _label(r, topology.in_service_id)}
@@ -135,7 +137,7 @@ def _metrics(old: Scene, new: Scene, target: int | None) -> Any:
             tone = widgets.tone_of(scene.evaluation.mclc, target)
             rows[0].append(
                 dmc.Text(
-                    widgets.SIGNS[tone] + wording.survives(scene.evaluation.mclc),
+                    widgets.SIGNS[tone] + sentences.survives(scene.evaluation.mclc),
                     size="sm",
                     className=f"tone-{tone}",
                 )

@@ -16,8 +16,8 @@ from dashboard.figures.timelines import Event, Line, Stroke, timeline
 from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices
 from planner.models import Adoption, NetworkRevision, Topology, TopologyRevision
-from solver import overview, wording
 from solver.models import Point
+from solver.standing import overview, sentences
 
 _SYMBOLS = ("circle", "square-open", "triangle-up", "cross", "star-open", "x")
 _MOST_TOPOLOGIES = len(_SYMBOLS)
@@ -192,7 +192,7 @@ def _chart(metric: str, title: str, lines: list[Line], events: list[Event]) -> A
         title, top = "Cuts survived (MCLC)", round(max(values, default=1))
         ticks = list(range(0, top + 1, top // 8 + 1))
         text = [
-            f"{wording.survives(k).removeprefix('Survives ').lower() if k > 1 else ('split', 'none')[k]} ({k})"
+            f"{sentences.survives(k).removeprefix('Survives ').lower() if k > 1 else ('split', 'none')[k]} ({k})"
             for k in ticks
         ]
         axis = {"tickvals": ticks, "ticktext": text, "range": [-0.2, top + 0.6]}

@@ -9,9 +9,10 @@ from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices
 from dashboard.widgets import cell
 from planner.phrases import counted
-from solver import runs, wording
 from solver.models import Run
-from solver.overview import TREND_DAYS, Standing
+from solver.runs import lifecycle
+from solver.standing import sentences
+from solver.standing.overview import TREND_DAYS, Standing
 
 _COLUMNS = {
     "Topology": 150, "In service": 230, "Best achievable": 190, f"Over {TREND_DAYS} days": 150, "Last night": 250,
@@ -24,7 +25,7 @@ def page(view: View) -> Page:
     if not standings:
         return choices.nothing_stored("Overview")
     shown = Page("Overview", waiting=Run.objects.filter(status__in=Run.UNFINISHED).exists())
-    shown.waiting &= runs.workers_alive()
+    shown.waiting &= lifecycle.workers_alive()
     wanted = view.text("q") or ""
     rows = [_row(each) for each in standings if wanted.casefold() in str(each.topology).casefold()]
     fragile = sum(each.in_service is not None and each.in_service.mclc <= 1 for each in standings)
@@ -97,7 +98,7 @@ def _in_service(standing: Standing) -> dict[str, Any]:
         return cell("Not measured yet" if waiting else "No routing in service", order=-1)
     down = f", {counted(len(live.down), 'link')} down" if live.down else ""
     return cell(
-        wording.survives(live.mclc),
+        sentences.survives(live.mclc),
         _figures(live) + down,
         tone=widgets.tone_of(live.mclc, standing.target_mclc),
         order=live.mclc,
@@ -109,7 +110,7 @@ def _best(standing: Standing) -> dict[str, Any]:
         return cell("Not planned yet", "on today's inventory", order=-1)
     mclc, bound = best
     proof = standing.proof if mclc >= bound else f"up to {bound} may be possible"
-    return cell(wording.survives(mclc), f"MCLC {mclc}, {proof}", order=mclc)
+    return cell(sentences.survives(mclc), f"MCLC {mclc}, {proof}", order=mclc)
 
 
 def _trend(standing: Standing) -> dict[str, Any]:

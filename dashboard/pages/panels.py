@@ -14,10 +14,11 @@ from dashboard.pages import choices
 from dashboard.pages.scene import Scene
 from dashboard.widgets import cell
 from planner.phrases import named
-from solver import runs, wording
 from solver.configuring import options_of
 from solver.models import NightlySettings, Run
 from solver.options import Options
+from solver.runs import lifecycle
+from solver.standing import sentences
 from solver.starting import enqueue
 
 _MOST_DRAWN = 5
@@ -71,7 +72,9 @@ def _unfinished(run: Run | None) -> Any:
         return None
     if run.finished:
         return widgets.alert("bad", "The run did not finish", run.error or "It was canceled.")
-    state = run.progress.get("text", "Waiting for a worker") if runs.workers_alive() else wording.NO_WORKER
+    state = (
+        run.progress.get("text", "Waiting for a worker") if lifecycle.workers_alive() else sentences.NO_WORKER
+    )
     return dmc.Group(
         [dmc.Loader(size="xs"), dmc.Anchor(state, href=f"/runs/{run.pk}", size="sm")], wrap="nowrap"
     )
@@ -98,7 +101,7 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
         ]
         for cut in scene.evaluation.weakest
     ]
-    total = wording.cut_count(scene.evaluation.min_cuts, scene.evaluation.min_cuts_at_least)
+    total = sentences.cut_count(scene.evaluation.min_cuts, scene.evaluation.min_cuts_at_least)
     return [
         widgets.grid("cuts", {"Failing together": 210, "Cuts off": 110, "Avoidable": 90}, rows, most=7),
         widgets.note(
@@ -120,7 +123,7 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
                 to=view.but(fail=risk["risk"]),
             ),
             cell(
-                wording.links_and_rate(risk),
+                sentences.links_and_rate(risk),
                 f"cuts off {named(risk['cut_off'], 2)}" if risk["cut_off"] else "",
                 tone="bad" if risk["cut_off"] else "plain",
                 order=len(risk["links_lost"]),
@@ -179,7 +182,7 @@ def _advice(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
 
 
 def advice_words(result: dict[str, Any]) -> list[Any]:
-    parts = [dmc.Text(wording.of_advice(result), size="sm", fw=600), dmc.Text(result["reason"], size="sm")]
+    parts = [dmc.Text(sentences.of_advice(result), size="sm", fw=600), dmc.Text(result["reason"], size="sm")]
     if result["target"] is not None:
         parts.append(
             dmc.Text(
@@ -187,7 +190,7 @@ def advice_words(result: dict[str, Any]) -> list[Any]:
             )
         )
     steps = result["sequence"] or result["suggestions"]
-    rows = [(n, wording.addition(s), s["mclc"], s["min_cuts"]) for n, s in enumerate(steps, start=1)]
+    rows = [(n, sentences.addition(s), s["mclc"], s["min_cuts"]) for n, s in enumerate(steps, start=1)]
     if not rows:
         return [*parts, widgets.note("No single new link or fiber was found that helps.")]
     table = widgets.table(
@@ -233,5 +236,5 @@ def _pair(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
 
 
 def pair_words(pair: dict[str, Any]) -> Any:
-    rows = [([name, widgets.note(shown_by)], value) for name, value, shown_by in wording.pair_rows(pair)]
+    rows = [([name, widgets.note(shown_by)], value) for name, value, shown_by in sentences.pair_rows(pair)]
     return widgets.table((f"Between {pair['a']} and {pair['b']}", "Value"), rows)

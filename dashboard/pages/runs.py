@@ -14,12 +14,14 @@ from dashboard.widgets import cell
 from planner.errors import ConflictError, NotFoundError
 from planner.models import Topology
 from planner.phrases import counted
-from solver import nights, runs, wording
 from solver.api.serializers import NewRunSerializer
 from solver.errors import REFUSALS
 from solver.models import NightlySettings, Run
 from solver.options import ALGORITHMS, Options
+from solver.runs import lifecycle
+from solver.standing import sentences
 from solver.starting import enqueue
+from solver.workers import schedule
 
 _LISTED = 200
 _COLUMNS = {"Run": 70, "Topology": 150, "Kind": 120, "Status": 110, "Outcome": 420, "Created": 150}
@@ -58,8 +60,8 @@ def list_page(view: View) -> Page:
         else None
     )
     stalled = (
-        widgets.alert("warn", "Nothing is being solved", wording.NO_WORKER)
-        if shown.waiting and not runs.workers_alive()
+        widgets.alert("warn", "Nothing is being solved", sentences.NO_WORKER)
+        if shown.waiting and not lifecycle.workers_alive()
         else None
     )
     shown.content = [
@@ -142,7 +144,7 @@ def start(clicks: int | None, fields: Any, switches: Any, number: int) -> Any:
 
 @callback(Input("start-night", "n_clicks"), prevent_initial_call=True)
 def start_night(clicks: int | None) -> None:
-    nights.start_now(session.planner(clicks))
+    schedule.start_now(session.planner(clicks))
     set_props("poll", {"n_intervals": 0, "disabled": False})
 
 
@@ -193,7 +195,7 @@ def _progress(run: Run) -> list[Any]:
             widgets.alert(
                 "info",
                 "Queued",
-                "It starts when a worker is free." if runs.workers_alive() else wording.NO_WORKER,
+                "It starts when a worker is free." if lifecycle.workers_alive() else sentences.NO_WORKER,
             )
         ]
     seconds, limit = run.progress.get("seconds", 0), run.options["time_limit"]
@@ -237,11 +239,11 @@ def _outcome(run: Run) -> list[Any]:
 
 
 def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
-    lines = wording.of_cuts(result) if "weakest" in result else []
+    lines = sentences.of_cuts(result) if "weakest" in result else []
     if "moved" in result and result["in_service_mclc"] is not None:
         lines.append(
             f"It moves {counted(len(result['moved']), 'lightpath')}."
-            + f" {wording.NO_GAIN}" * (not run.improves)
+            + f" {sentences.NO_GAIN}" * (not run.improves)
         )
     actions = [
         widgets.link_button(
@@ -268,4 +270,4 @@ def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
 def cancel(clicks: int | None, number: int) -> None:
     session.planner(clicks)
     with suppress(ConflictError):  # it finished just now, which the page is about to show
-        runs.cancel(_find(int(number)))
+        lifecycle.cancel(_find(int(number)))

@@ -10,7 +10,7 @@ from planner.models import Adoption, NetworkRevision, Routing, TopologyRevision
 from planner.phrases import counted, named
 from solver.cases import Case
 from solver.models import Evaluation, NightlySettings, Point
-from solver.overview import Standing
+from solver.standing.overview import Standing
 
 
 @dataclass(frozen=True)

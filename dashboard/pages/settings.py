@@ -9,12 +9,12 @@ from django.conf import settings as server
 from dashboard import session, widgets
 from dashboard.navigation import Page, View
 from dashboard.pages import choices, forms
-from solver import wording
 from solver.api.serializers import NightlySettingsSerializer
 from solver.configuring import configure
 from solver.errors import REFUSALS
 from solver.models import NightlySettings
 from solver.options import ALGORITHMS
+from solver.standing import sentences
 
 
 def page(view: View, number: int) -> Page:
@@ -49,7 +49,9 @@ def page(view: View, number: int) -> Page:
         dcc.Store(id="configured", data=number),
     ]
     schedule = (
-        f"It runs at {server.NIGHTLY_AT} ({server.TIME_ZONE})." if server.NIGHTLY_AT else wording.NO_SCHEDULE
+        f"It runs at {server.NIGHTLY_AT} ({server.TIME_ZONE})."
+        if server.NIGHTLY_AT
+        else sentences.NO_SCHEDULE
     )
     back = widgets.link_button("Back to the topology", f"/topologies/{number}")
     content = [

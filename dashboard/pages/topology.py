@@ -13,10 +13,12 @@ from dashboard.pages import choices, panels
 from dashboard.pages.scene import Scene, scene_of, what_changed
 from planner import formats
 from planner.phrases import counted, named
-from solver import advising, runs, wording
+from solver import advising
 from solver.errors import REFUSALS
 from solver.models import Point
-from solver.overview import Standing
+from solver.runs import lifecycle
+from solver.standing import sentences
+from solver.standing.overview import Standing
 
 _WHAT_IF_SECONDS = 3
 
@@ -29,7 +31,7 @@ def page(view: View, number: int) -> Page:
         topology.name,
         repr((view.text("at"), scene.routing, topology.revision_id, topology.network.revision_id, measured)),
     )
-    shown.waiting = runs.is_busy(topology)
+    shown.waiting = lifecycle.is_busy(topology)
     shown.frame += str(shown.waiting and not (measured and measured[1]))
 
     canvas = PlantMap(scene.case.plant, scene.routed.links, clickable=scene.routing is not None)
@@ -144,7 +146,9 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
     if evaluation.mclc < (standing.target_mclc or 0):
         about = f"The target is {standing.target_mclc}. {about}"
     noun = "failure" if evaluation.site_failures else "cut"
-    words = html.Span(widgets.SIGNS[tone] + wording.survives(evaluation.mclc, noun), className=f"tone-{tone}")
+    words = html.Span(
+        widgets.SIGNS[tone] + sentences.survives(evaluation.mclc, noun), className=f"tone-{tone}"
+    )
     mclc = html.Span(f"MCLC {evaluation.mclc}", className="tag")
     tiles = [dmc.GridCol(widgets.tile("Survivability", [words, mclc], about), span={"base": 12, "md": 4})]
     for name in ("min_cuts", "downtime", "wlf", "km"):
@@ -191,7 +195,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
     canvas.sites("Cut off", answer["cut_off"], style.VERMILION, "circle-open")
     tone: widgets.Tone = "bad" if not answer["margin"] else "warn" if answer["margin"] == 1 else "good"
     title = {"bad": "The network is split", "warn": "No margin left", "good": "The network holds"}[tone]
-    return widgets.alert(tone, title, answer["sentence"], wording.losses(answer)), set(answer["links_lost"])
+    return widgets.alert(tone, title, answer["sentence"], sentences.losses(answer)), set(answer["links_lost"])
 
 
 def _lightpath(view: View, scene: Scene, canvas: PlantMap) -> Any:

@@ -8,7 +8,7 @@ from planner import routings
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
 from solver import models
 from solver.engine import ALGORITHMS
-from solver.overview import Standing
+from solver.standing.overview import Standing
 
 #: These are answered within the request, and must not hold up a web process for long.
 MOST_SECONDS_IN_A_REQUEST = 20

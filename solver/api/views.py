@@ -14,10 +14,13 @@ from planner import lookup
 from planner.api.conventions import IdFilter, author
 from planner.api.views import TopologyFilter
 from planner.models import Adoption, Topology
-from solver import models, nights, overview, runs
+from solver import models
 from solver.api import questions, serializers
 from solver.options import Options
+from solver.runs import lifecycle
+from solver.standing import overview
 from solver.starting import enqueue
+from solver.workers import schedule
 
 
 class RunFilter(django_filters.FilterSet):
@@ -57,7 +60,7 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[models.Run]):
     def cancel(self, request: Request, pk: str) -> Response:
         """Drop a queued run, or stop a running one, which keeps its best so far."""
         return Response(
-            serializers.RunSerializer(runs.cancel(self.get_object())).data, status.HTTP_202_ACCEPTED
+            serializers.RunSerializer(lifecycle.cancel(self.get_object())).data, status.HTTP_202_ACCEPTED
         )
 
 
@@ -68,7 +71,7 @@ class NightViewSet(viewsets.ReadOnlyModelViewSet[models.Night]):
     @extend_schema(request=None, responses={202: serializers.NightSerializer})
     def create(self, request: Request) -> Response:
         """Start the nightly job now. Its runs are at /runs/?night=ID."""
-        night = nights.start_now(author(request))
+        night = schedule.start_now(author(request))
         return Response(serializers.NightSerializer(night).data, status.HTTP_202_ACCEPTED)
 
 

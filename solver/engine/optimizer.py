@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from solver.engine import audit
+from solver.engine.algorithms import feasible, paper, shortest
+from solver.engine.algorithms.search import Search
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError, listing
 from solver.engine.kernels.compiler import ready
@@ -13,8 +15,6 @@ from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.survivability import measure
 from solver.engine.problem import Problem, Routing
 from solver.engine.results import Plan, Progress, Survivability
-from solver.engine.routers import feasible, paper, shortest
-from solver.engine.routers.search import Search
 
 ALGORITHMS = ("search", "shortest", *paper.ALGORITHMS)
 DEFAULT_TIME_LIMIT = 20.0

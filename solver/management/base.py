@@ -14,11 +14,11 @@ from rich.text import Text
 from planner import lookup
 from planner.management import base
 from planner.models import Topology
-from solver import runs
 from solver.engine import EngineError, Progress
 from solver.errors import REFUSALS
 from solver.models import Run
 from solver.options import Options
+from solver.runs import lifecycle
 from solver.starting import run_here
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -94,7 +94,7 @@ class Command(base.Command):
         """Do a run of this kind on each topology, and show its result. Ctrl-C keeps the best so far."""
         options, topologies = self.options_from(parsed), self.topologies(parsed)
         options.checked_for(kind)
-        runs.recover()
+        lifecycle.recover()
 
         def work(topology: Topology) -> None:
             with self._progress(topology) as watch:

@@ -14,11 +14,12 @@ from django.utils import timezone
 from planner import editing, formats, importing, lookup, timeline
 from planner.errors import ConflictError
 from planner.models import Network, Topology
-from solver import nights, overview
 from solver.adopting import adopt
 from solver.configuring import configure
-from solver.executing import execute_queued
 from solver.models import Run
+from solver.standing import overview
+from solver.workers import schedule
+from solver.workers.executing import execute_queued
 
 NAME = "sample"
 
@@ -99,9 +100,9 @@ def load(tell: Callable[[str], None]) -> None:
                     execute_queued(run.pk)
         with timeline.starting_at(start + timedelta(days=day + 0.5)):
             seconds = _BUSY_SECONDS if day in _EVENTS else _QUIET_SECONDS
-            night = nights.open_night(lookup.target(NAME), _BY, drive=True, time_limit=seconds).night
+            night = schedule.open_night(lookup.target(NAME), _BY, drive=True, time_limit=seconds).night
             assert night is not None
-            list(nights.work_through(night, execute_queued))
+            list(schedule.work_through(night, execute_queued))
 
 
 def latest_runs() -> list[Run]:

@@ -8,8 +8,9 @@ from django.core.management.base import CommandParser
 from crosscut import serving
 from crosscut.accounts import roles
 from crosscut.database import schema
-from solver import sample, summaries
+from solver import sample
 from solver.management import base
+from solver.nightly import report
 
 _USER = "demo"
 
@@ -30,8 +31,8 @@ class Command(base.Command):
         sample.load(lambda event: self.stderr.write(event, style_func=str))
         self.say("")
         for run in sample.latest_runs():
-            outcome = summaries.outcome_of(run)
-            self.emit(outcome, *summaries.summary_lines(outcome))
+            outcome = report.outcome_of(run)
+            self.emit(outcome, *report.summary_lines(outcome))
 
         # Only the hash of a password is kept, so every start has a new one.
         user = User.objects.filter(username=_USER).first() or roles.add_user(_USER, roles.PLANNER)

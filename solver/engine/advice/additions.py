@@ -11,7 +11,7 @@ from typing import Literal
 
 import networkx as nx
 
-from solver.engine.advice.wording import did_you_mean
+from solver.engine.advice.phrases import did_you_mean
 from solver.engine.errors import OptionError
 from solver.engine.problem import Fiber, Link, Problem
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 from ortools.sat.python import cp_model
 
 from solver.engine.advice.replanning import Trial
+from solver.engine.algorithms.feasible import Demand, demands_of, with_only
+from solver.engine.algorithms.proof import CutModel
 from solver.engine.clock import Clock
 from solver.engine.cores import shrink
 from solver.engine.cpsat import solve
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
-from solver.engine.routers.feasible import Demand, demands_of, with_only
-from solver.engine.routers.proof import CutModel
 
 _ROUNDS_A_TEST = 2
 _EFFORT_A_TEST = 0.5

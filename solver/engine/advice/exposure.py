@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.engine.advice.losses import Loss, loss
-from solver.engine.advice.wording import RiskKind, kind_of
+from solver.engine.advice.phrases import RiskKind, kind_of
 from solver.engine.clock import Clock, run
 from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import plant_cuts

@@ -9,14 +9,14 @@ import networkx as nx
 
 from solver.engine.advice.collisions import colliding_cuts, colliding_demands
 from solver.engine.advice.losses import dark_fibers
+from solver.engine.advice.phrases import counted, named_risks
 from solver.engine.advice.replanning import Trial
-from solver.engine.advice.wording import counted, named_risks
+from solver.engine.algorithms.feasible import Demand, describe
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError, listing
 from solver.engine.metrics.bound import plant_cuts
 from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, parts
 from solver.engine.problem import Problem
-from solver.engine.routers.feasible import Demand, describe
 
 _MOST_GROUPS_NAMED = 4
 #: Bounds come from searches of less work than this, so what gave one is found again without a clock.

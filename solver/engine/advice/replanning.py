@@ -6,16 +6,16 @@ Doses are counted in steps and never in seconds, so that a seed gives the same r
 import math
 from contextlib import suppress
 
+from solver.engine.algorithms import feasible
+from solver.engine.algorithms.descent import Descent
+from solver.engine.algorithms.proof import Question
+from solver.engine.algorithms.ranking import Candidate, score
+from solver.engine.algorithms.workbench import Conflict, Draft, Workbench
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.problem import Problem, Routing
-from solver.engine.routers import feasible
-from solver.engine.routers.descent import Descent
-from solver.engine.routers.proof import Question
-from solver.engine.routers.ranking import Candidate, score
-from solver.engine.routers.workbench import Conflict, Draft, Workbench
 
 _GLANCE_STEPS_A_LINK, _CLIMB_STEPS_A_LINK = 20, 100
 _PROOF_EFFORT = 0.25

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from solver.engine.advice.losses import Loss, dark_fibers, loss
-from solver.engine.advice.wording import counted, did_you_mean, named_risks
+from solver.engine.advice.phrases import counted, did_you_mean, named_risks
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError, listing
 from solver.engine.kernels.compiler import ready

@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from solver import wording
 from solver.management import base
 from solver.models import Run
+from solver.standing import sentences
 
 
 class Command(base.Command):
@@ -33,7 +33,7 @@ class Command(base.Command):
 
     def _show(self, result: dict[str, Any]) -> None:
         name = f"{result['network']}/{result['topology']}"
-        self.emit(result, f"{name}: {wording.of_advice(result)}", result["reason"], "")
+        self.emit(result, f"{name}: {sentences.of_advice(result)}", result["reason"], "")
         if result["suggestions"]:
             self.table(("Add one of", "MCLC", "Minimum cuts"), map(_row, result["suggestions"]))
         else:
@@ -46,4 +46,4 @@ class Command(base.Command):
 
 
 def _row(suggestion: dict[str, Any]) -> tuple[Any, ...]:
-    return wording.addition(suggestion), suggestion["mclc"], suggestion["min_cuts"]
+    return sentences.addition(suggestion), suggestion["mclc"], suggestion["min_cuts"]

@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from solver import wording
 from solver.management import base
 from solver.models import Run
+from solver.standing import sentences
 
 
 class Command(base.Command):
@@ -45,8 +45,8 @@ class Command(base.Command):
         self.emit(
             result,
             f"{result['network']}/{result['topology']}: {result['summary']}",
-            f"  {' '.join(wording.of_cuts(result))}",
-            f"  Routing {result['routing']}, {state}, is {wording.length(result)} in all.",
+            f"  {' '.join(sentences.of_cuts(result))}",
+            f"  Routing {result['routing']}, {state}, is {sentences.length(result)} in all.",
         )
         if metrics := result.get("metrics"):
             self.say("")
@@ -54,7 +54,9 @@ class Command(base.Command):
             self.say(*metrics["notes"], "")
         if pair := result.get("pair"):
             self.say("")
-            self.table((f"Between {pair['a']} and {pair['b']}", "Value", "Shown by"), wording.pair_rows(pair))
+            self.table(
+                (f"Between {pair['a']} and {pair['b']}", "Value", "Shown by"), sentences.pair_rows(pair)
+            )
             self.say("" if pair["exact"] else "A range is what could be proved within the time limit.\n")
 
 
@@ -63,11 +65,11 @@ def _metric_rows(metrics: dict[str, Any], rates: dict[str, Any]) -> list[tuple[s
     basis = "each risk's own" if rates["uniform"] is None else f"p = {rates['uniform']:g}"
     error, about = ("", "") if outage["exact"] else (f" ± {outage['standard_error']:.1e}", "about ")
     return [
-        ("MCLC by the integer program", wording.interval(metrics["mclc"])),
-        ("MCLC, relaxed", wording.interval(metrics["mclc_relaxed"])),
+        ("MCLC by the integer program", sentences.interval(metrics["mclc"])),
+        ("MCLC, relaxed", sentences.interval(metrics["mclc_relaxed"])),
         ("1/ρ under the min-cut weights", "not defined" if bound is None else f"{bound:.4g}"),
-        ("Load factor", wording.interval(metrics["load_factor"] and metrics["load_factor"]["factor"])),
-        ("Weighted load factor", wording.interval(metrics["wlf"] and metrics["wlf"]["factor"])),
+        ("Load factor", sentences.interval(metrics["load_factor"] and metrics["load_factor"]["factor"])),
+        ("Weighted load factor", sentences.interval(metrics["wlf"] and metrics["wlf"]["factor"])),
         (f"Probability of disconnection ({basis})", f"{outage['probability']:.3e}{error}"),
-        ("Downtime a year", about + wording.duration(outage["downtime_minutes"])),
+        ("Downtime a year", about + sentences.duration(outage["downtime_minutes"])),
     ]

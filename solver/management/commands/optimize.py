@@ -3,10 +3,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from planner.phrases import counted
-from solver import wording
 from solver.engine import ALGORITHMS
 from solver.management import base
 from solver.models import Run
+from solver.standing import sentences
 
 _ENDINGS = {"finished": "", "time_limit": ", stopped by the time limit", "interrupted": ", interrupted"}
 
@@ -30,7 +30,7 @@ class Command(base.Command):
         number, live = result["routing"], result["in_service_mclc"] is not None
         moves = f"moves {counted(len(result['moved']), 'lightpath')}, " if live else ""
         if not result["improves"]:
-            next_step = wording.NO_GAIN
+            next_step = sentences.NO_GAIN
         elif live:
             next_step = f'"workorder {number}" lists the moves; "adopt {number}" records that they were made.'
         else:
@@ -38,8 +38,8 @@ class Command(base.Command):
         self.emit(
             result,
             f"{result['network']}/{result['topology']}: {result['summary']}",
-            f"  {' '.join(wording.of_cuts(result))}",
-            f"  Routing {number} {moves if live else 'is '}{wording.length(result)} in all "
+            f"  {' '.join(sentences.of_cuts(result))}",
+            f"  Routing {number} {moves if live else 'is '}{sentences.length(result)} in all "
             f"({result['algorithm']}, {result['seconds']:.1f} s{_ENDINGS[result['ended']]}).",
             f"  {next_step}",
         )

@@ -4,8 +4,9 @@ from django.core.management.base import CommandParser
 
 from planner import lookup
 from planner.phrases import named
-from solver import nights, summaries
 from solver.management import base
+from solver.nightly import report
+from solver.workers import schedule
 
 FAILED, NEEDS_ATTENTION = 1, 3
 
@@ -29,12 +30,12 @@ class Command(base.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        topologies, target = nights.enabled_topologies(), options["target"]
+        topologies, target = schedule.enabled_topologies(), options["target"]
         if target is not None:
             chosen = lookup.target(target)
             topologies = chosen if target.partition("/")[2] else [t for t in chosen if t in topologies]
         overrides = {name: options[name] for name in ("time_limit", "seed") if options[name] is not None}
-        opening = nights.open_night(topologies, self.user, drive=True, **overrides)
+        opening = schedule.open_night(topologies, self.user, drive=True, **overrides)
         if opening.busy:
             self.warn(
                 f"a nightly job under way has {named([str(topology) for topology in opening.busy])}.",
@@ -46,9 +47,9 @@ class Command(base.Command):
             return
 
         outcomes = []
-        for run in nights.work_through(opening.night):
-            outcomes.append(outcome := summaries.outcome_of(run))
-            self.emit(outcome, *summaries.summary_lines(outcome))
+        for run in schedule.work_through(opening.night):
+            outcomes.append(outcome := report.outcome_of(run))
+            self.emit(outcome, *report.summary_lines(outcome))
             if self.json and outcome["outcome"] == "failed":
                 self.warn(f"{run.topology}: {outcome['error']}", "Error")
         tally = {
@@ -56,6 +57,6 @@ class Command(base.Command):
         }
         alerts = sum(bool(outcome["alerts"]) for outcome in outcomes)
         self.say(", ".join(f"{count} {name}" for name, count in tally.items()) + f"; {alerts} with alerts.")
-        summaries.send_mails()
+        report.send_mails()
         if tally["failed"] or (alerts and options["fail_on_alert"]):
             raise SystemExit(FAILED if tally["failed"] else NEEDS_ATTENTION)

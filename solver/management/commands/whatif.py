@@ -3,9 +3,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from planner.models import Topology
-from solver import advising, wording
+from solver import advising
 from solver.cases import Case
 from solver.management import base
+from solver.standing import sentences
 
 
 class Command(base.Command):
@@ -31,7 +32,7 @@ class Command(base.Command):
         def answer(topology: Topology) -> None:
             case = Case.load(topology, options.site_failures)
             result = advising.what_if(case, case.choose(options.routing), parsed["fail"], options.time_limit)
-            self.emit(result, f"{topology}: {result['sentence']}", f"  {wording.losses(result)}")
+            self.emit(result, f"{topology}: {result['sentence']}", f"  {sentences.losses(result)}")
             if not result["in_service"]:
                 self.say(f"  This is for routing {result['routing']}, which is not in service.")
 

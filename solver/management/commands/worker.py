@@ -13,10 +13,12 @@ from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.exceptions import ConnectorException
 from procrastinate.jobs import Status
 
-from solver import isolation, nights, runs, summaries
 from solver.errors import REFUSALS
 from solver.management import base
-from solver.outages import DATABASE_GONE
+from solver.nightly import report
+from solver.runs import lifecycle
+from solver.runs.reconnecting import DATABASE_GONE
+from solver.workers import isolation, schedule
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +38,7 @@ class Command(base.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["check"]:
-            if not runs.workers_alive():
+            if not lifecycle.workers_alive():
                 raise CommandError("No worker is alive.")
             self.emit({"alive": True}, "A worker is alive.")
             return
@@ -54,7 +56,7 @@ async def _work(concurrency: int) -> None:
     duties = [
         asyncio.create_task(_consume(concurrency)),
         asyncio.create_task(_repeat(_tidy)),
-        asyncio.create_task(_repeat(summaries.send_mails)),
+        asyncio.create_task(_repeat(report.send_mails)),
     ]
     await asyncio.wait([asyncio.create_task(stop.wait()), *duties], return_when=asyncio.FIRST_COMPLETED)
     isolation.shutting_down.set()
@@ -105,7 +107,7 @@ def _attempt(chore: Callable[[], None]) -> float:
 
 
 def _tidy() -> None:
-    runs.recover()
-    nights.close_finished()
-    nights.start_if_due()
-    runs.hand_to_workers()
+    lifecycle.recover()
+    schedule.close_finished()
+    schedule.start_if_due()
+    lifecycle.hand_to_workers()

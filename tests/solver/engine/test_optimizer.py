@@ -17,7 +17,7 @@ from solver.engine import (
     optimize,
     optimizer,
 )
-from solver.engine.routers import search
+from solver.engine.algorithms import search
 from tests.solver.engine import exhaustive, oracle
 
 
@@ -56,9 +56,9 @@ def test_search_finds_the_best_routing_by_the_whole_ranking(seed):
 def test_the_exact_models_alone_reach_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_CLIMB_STEPS_A_LINK", 0)
     monkeypatch.setattr(search, "_PATIENCE", 0)
-    monkeypatch.setattr("solver.engine.routers.feasible._GREEDY_TRIES", 0)
+    monkeypatch.setattr("solver.engine.algorithms.feasible._GREEDY_TRIES", 0)
     if seed % 2:
-        monkeypatch.setattr("solver.engine.routers.congestion._ROUNDS", 0)
+        monkeypatch.setattr("solver.engine.algorithms.congestion._ROUNDS", 0)
     problem = exhaustive.tiny_problem(seed, most_routings=300)
     best = exhaustive.best_rank(problem)
     if best is None:
@@ -199,8 +199,8 @@ def retuned():
 
 
 def test_the_exact_model_allows_a_new_wavelength_on_a_fiber_of_unknown_length(monkeypatch):
-    monkeypatch.setattr("solver.engine.routers.feasible._GREEDY_TRIES", 0)
-    monkeypatch.setattr("solver.engine.routers.congestion._ROUNDS", 0)
+    monkeypatch.setattr("solver.engine.algorithms.feasible._GREEDY_TRIES", 0)
+    monkeypatch.setattr("solver.engine.algorithms.congestion._ROUNDS", 0)
     plan = optimize(replace(retuned(), constraints=Constraints(continuity=True)))
     assert (plan.routing.wavelengths, plan.moved) == ({"L1": 2}, ("L1",))
 

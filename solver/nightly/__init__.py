@@ -1,0 +1,1 @@
+"""The nightly job: what it does for one topology, and what it tells of a night."""

@@ -1,0 +1,1 @@
+"""A run as a row in the database, whatever its kind."""

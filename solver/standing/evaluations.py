@@ -1,0 +1,131 @@
+"""Measures stored routings, once for each state of the inventory, and records history."""
+
+import threading
+from dataclasses import asdict, fields, replace
+from statistics import median
+from typing import Any
+
+from planner.models import Routing
+from solver import engine
+from solver.cases import Case
+from solver.conversion import routing_of
+from solver.engine import advice, audit
+from solver.engine.clock import Clock, run
+from solver.engine.kernels.compiler import ready
+from solver.engine.metrics.bound import upper_bound
+from solver.engine.metrics.failures import HOURS_A_YEAR, FailureRates
+from solver.engine.metrics.load import weighted_load_factor
+from solver.engine.metrics.outage import outage
+from solver.models import Evaluation, NightlySettings, Point, Run
+from solver.runs.reconnecting import persistently
+
+#: For each of the slower metrics that history shows.
+_ENRICHING_SECONDS = 2.0
+
+
+def _key(case: Case, routing: Routing) -> dict[str, Any]:
+    return {
+        "routing": routing,
+        "network_revision": case.topology.network.current,
+        "topology_revision": case.topology.current,
+        "site_failures": case.problem.site_failures,
+    }
+
+
+def evaluate(
+    case: Case,
+    routing: Routing,
+    time_limit: float,
+    stop: threading.Event | None = None,
+    *,
+    recount: bool = False,
+) -> Evaluation:
+    """The routing's evaluation on the case's inventory. With `recount`, a stored one without counts is redone."""
+    stored = persistently(lambda: Evaluation.objects.filter(**_key(case, routing)).first())
+    if stored is not None and not (recount and stored.min_cuts is None):
+        return stored
+    routes = routing_of(persistently(lambda: case.routed(routing)).links)
+    found = engine.evaluate(case.problem, routes, time_limit=time_limit, stop=stop)
+    return persistently(lambda: store(case, routing, found))
+
+
+def store(case: Case, routing: Routing, found: engine.Survivability) -> Evaluation:
+    values = asdict(found) | {"witness": list(found.witness), "down": dict(case.routed(routing).down)}
+    values["upper_bound"] = upper_bound(case.problem, Clock()).value
+    return Evaluation.objects.update_or_create(**_key(case, routing), defaults=values)[0]
+
+
+def survivability_of(evaluation: Evaluation) -> engine.Survivability:
+    values = {field.name: getattr(evaluation, field.name) for field in fields(engine.Survivability)}
+    weakest = tuple(
+        engine.Cut(tuple(c["risks"]), tuple(c["isolated"]), c["unavoidable"]) for c in evaluation.weakest
+    )
+    return engine.Survivability(
+        **values | {"witness": tuple(evaluation.witness), "down": tuple(evaluation.down), "weakest": weakest}
+    )
+
+
+def broken_limits(case: Case, routing: engine.Routing) -> list[str]:
+    """The inventory's own limits that a routing breaks, whatever a run's options add."""
+    return audit.violations(replace(case.problem, constraints=engine.Constraints()), routing)
+
+
+def usual_rates(problem: engine.Problem) -> tuple[FailureRates, str]:
+    """The failure rates behind the downtime in history, and a sentence that states them."""
+    own = FailureRates(uniform=None)
+    known = [p for p in own.probabilities(problem, ())[: len(problem.fibers)] if p]
+    if not known:
+        return FailureRates(), "Every risk is taken to be down 1% of the time, since no fiber has a length."
+    return replace(own, fallback=median(known)), (
+        f"Fibers are cut {own.cuts_per_1000_km:g} times a year per 1,000 km and repaired in {own.repair_hours:g} "
+        "hours, unless the inventory gives a probability. Other risks count as a median fiber."
+    )
+
+
+def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = None) -> None:
+    """Add the slower metrics that the dashboard shows, unless they are there."""
+    if evaluation.exposure is not None or (stop is not None and stop.is_set()):
+        return
+    problem, routing = case.problem, routing_of(persistently(lambda: case.routed(evaluation.routing)).links)
+    rates, evaluation.downtime_basis = usual_rates(problem)
+    ready()
+    down = run(lambda clock: outage(problem, routing, rates, clock), _ENRICHING_SECONDS)
+    evaluation.downtime_minutes = down.downtime_minutes
+    evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
+    if not problem.site_failures:
+        wlf = run(
+            lambda clock: weighted_load_factor(problem, routing, clock, evaluation.mclc), _ENRICHING_SECONDS
+        )
+        evaluation.wlf_low, evaluation.wlf_high = wlf.factor.low, wlf.factor.high
+    try:
+        ranked = advice.exposure(problem, routing, failures=rates, time_limit=_ENRICHING_SECONDS).risks
+    except engine.OutOfTimeError:
+        ranked = ()
+    evaluation.exposure = [asdict(risk) for risk in ranked if risk.links_lost]
+    added = ["downtime_minutes", "downtime_error", "downtime_basis", "wlf_low", "wlf_high", "exposure"]
+    persistently(lambda: evaluation.save(update_fields=added))
+
+
+def record(
+    case: Case, series: str, evaluation: Evaluation, run: Run | None, proved_bound: int | None = None
+) -> None:
+    """Add a point to the topology's history, which keeps to the failure model of its nightly settings."""
+    settings = NightlySettings.of(case.topology)
+    if evaluation.site_failures != settings.site_failures:
+        return
+    # A bound that was proved under some run's own constraints says nothing of the topology.
+    rules = case.problem.constraints
+    same_rules = (rules.max_stretch, set(rules.avoid), rules.max_changes, rules.continuity) == (
+        settings.max_stretch, set(settings.avoid), settings.max_changes, settings.continuity,
+    )  # fmt: skip
+    bound = proved_bound if proved_bound is not None and same_rules else evaluation.upper_bound
+    values = {
+        "topology": case.topology,
+        "evaluation": evaluation,
+        "upper_bound": bound,
+        "limited": case.is_limited(bound, evaluation),
+    }
+    if run is None:
+        Point.objects.create(series=series, **values)
+    else:
+        Point.objects.update_or_create(run=run, series=series, defaults=values)

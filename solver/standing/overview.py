@@ -1,0 +1,166 @@
+"""Where every topology stands, in a fixed number of queries."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import F, OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from planner import lookup, timeline
+from planner.models import Topology
+from solver.models import Evaluation, Point, Run
+from solver.standing import sentences
+
+TREND_DAYS = 7
+_OVERDUE = timedelta(hours=36)
+
+
+@dataclass(frozen=True)
+class Standing:
+    topology: Topology
+    #: The routing in service on today's inventory; None until that has been measured.
+    in_service: Evaluation | None
+    #: What was in service `TREND_DAYS` ago, or at the start of history.
+    earlier: Evaluation | None
+    #: The latest search on today's inventory.
+    best: Point | None
+    #: A routing that is better than the one in service, and was made or checked for today's inventory.
+    proposal: Evaluation | None
+    last_night: Run | None
+    target_mclc: int | None
+    planned_nightly: bool
+
+    @property
+    def trend(self) -> str | None:
+        """One of worse, better and same: by MCLC, then by the number of minimum cuts."""
+        now, then = self.in_service, self.earlier
+        if now is None or then is None or now.site_failures != then.site_failures:
+            return None
+        change = (
+            now.mclc - then.mclc or (then.min_cuts and now.min_cuts and then.min_cuts - now.min_cuts) or 0
+        )
+        return "worse" if change < 0 else "better" if change > 0 else "same"
+
+    @property
+    def night_outcome(self) -> str | None:
+        return str((self.last_night.result or {}).get("outcome", "failed")) if self.last_night else None
+
+    @property
+    def alerts(self) -> list[str]:
+        """What is wrong today, and what the last night said of the routing that is still in service."""
+        night, live = self.last_night, self.in_service
+        alerts = sentences.lasting_alerts(live, self.target_mclc) if live else []
+        if night and not (night.routing_id and night.baseline_id != self.topology.in_service_id):
+            alerts = [*(night.result or {}).get("alerts", []), *alerts]
+        if (
+            night
+            and night.finished_at
+            and self.planned_nightly
+            and timeline.now() - night.finished_at > _OVERDUE
+        ):
+            alerts.append(f"The nightly job has not run since {timezone.localdate(night.finished_at)}.")
+        return list(dict.fromkeys(alerts))
+
+    @property
+    def troubled(self) -> bool:
+        return self.night_outcome == "failed" or bool(self.alerts)
+
+    @property
+    def achievable(self) -> tuple[int, int] | None:
+        """The highest MCLC known to be reachable on today's inventory, and the proved bound."""
+        live = self.in_service
+        if self.best is None:
+            return (live.mclc, live.mclc) if live and live.mclc >= live.upper_bound else None
+        reached = max(each.mclc for each in (self.best.evaluation, live, self.proposal) if each)
+        return reached, max(reached, self.best.upper_bound)
+
+    @property
+    def proof(self) -> str:
+        """How far "the best" goes, once `achievable` has met its bound."""
+        return "proved the best" + " within the limits" * bool(self.best and self.best.limited)
+
+    @property
+    def urgency(self) -> tuple[Any, ...]:
+        """Sorts what got worse to the top."""
+        mclc = self.in_service.mclc if self.in_service else 99
+        return self.trend != "worse", not self.troubled, self.proposal is None, mclc, str(self.topology)
+
+
+def light_points() -> QuerySet[Point]:
+    """Points of history with their evaluations, less the bulky fields."""
+    return Point.objects.prefetch_related(Prefetch("evaluation", Evaluation.objects.defer(*Evaluation.BULKY)))
+
+
+def annotated() -> QuerySet[Topology]:
+    """All topologies, with the ids that `standings` needs."""
+    mine = {"topology": OuterRef("pk")}
+    today = {"network_revision": OuterRef("network__revision"), "topology_revision": OuterRef("revision")}
+    live_points = Point.objects.filter(**mine, series=Point.IN_SERVICE)
+    long_ago = timeline.now() - timedelta(days=TREND_DAYS)
+
+    def first(rows: QuerySet[Any], field: str = "pk") -> Subquery:
+        return Subquery(rows.values(field)[:1])
+
+    def evaluation_of(routing: str) -> Subquery:
+        return first(
+            Evaluation.objects.filter(
+                routing=OuterRef(routing), site_failures=OuterRef("sites_fail"), **today
+            )
+        )
+
+    topologies: QuerySet[Topology] = lookup.topologies().annotate(
+        sites_fail=Coalesce(F("nightly__site_failures"), False),
+        target_mclc=F("nightly__target_mclc"),
+        planned_nightly=Coalesce(F("nightly__enabled"), True),
+        configured_at=F("nightly__changed_at"),
+        live_id=evaluation_of("in_service"),
+        earlier_id=Coalesce(
+            first(live_points.filter(at__lte=long_ago).order_by("-at"), "evaluation"),
+            first(live_points.order_by("at"), "evaluation"),
+        ),
+        best_id=first(Point.objects.filter(**mine, series="search").order_by("-at")),
+        proposal_run_id=first(Run.objects.filter(**mine, improves=True).order_by("-pk")),
+        night_id=first(
+            Run.objects.filter(**mine, kind=Run.Kind.NIGHTLY, finished_at__isnull=False).order_by("-pk")
+        ),
+    )
+    return topologies
+
+
+def _basis(evaluation: Evaluation) -> tuple[int, int, bool]:
+    return evaluation.network_revision_id, evaluation.topology_revision_id, evaluation.site_failures
+
+
+def standings(topologies: Iterable[Any]) -> list[Standing]:
+    """The standing of each of some of the `annotated` topologies."""
+    rows = list(topologies)
+    light = Evaluation.objects.defer(*Evaluation.BULKY)
+    evaluations = light.in_bulk([pk for row in rows for pk in (row.live_id, row.earlier_id) if pk])
+    points = light_points().in_bulk([row.best_id for row in rows if row.best_id])
+    nights = Run.objects.defer("options").in_bulk([row.night_id for row in rows if row.night_id])
+    offers = Run.objects.only("routing", "baseline", "network_revision", "topology_revision").in_bulk(
+        [row.proposal_run_id for row in rows if row.proposal_run_id]
+    )
+    offered = {
+        (e.routing_id, *_basis(e)): e
+        for e in light.filter(routing__in=[run.routing_id for run in offers.values()]).order_by("pk")
+    }
+
+    def standing(row: Any) -> Standing:
+        today = row.network.revision_id, row.revision_id, row.sites_fail
+        best, offer, proposal = points.get(row.best_id), offers.get(row.proposal_run_id), None
+        limits_changed = best and best.limited and row.configured_at and row.configured_at > best.at
+        if best and (limits_changed or _basis(best.evaluation) != today):
+            best = None
+        inventory = offer and (offer.network_revision_id, offer.topology_revision_id)
+        if offer and inventory == today[:2] and offer.baseline_id == row.in_service_id:
+            proposal = offered.get((offer.routing_id or 0, *today))
+        live, earlier = evaluations.get(row.live_id), evaluations.get(row.earlier_id)
+        return Standing(
+            row, live, earlier, best, proposal, nights.get(row.night_id), row.target_mclc, row.planned_nightly
+        )
+
+    return [standing(row) for row in rows]

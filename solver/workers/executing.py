@@ -1,0 +1,69 @@
+"""Carries out a claimed run in this process."""
+
+import logging
+from collections.abc import Callable
+
+from solver import advising, planning
+from solver.cases import Case
+from solver.engine import Progress
+from solver.engine.kernels.compiler import ready
+from solver.errors import REFUSALS
+from solver.models import Run
+from solver.nightly import replanning
+from solver.options import Options
+from solver.runs import lifecycle
+from solver.runs.heartbeat import monitored
+from solver.runs.reconnecting import DATABASE_GONE, persistently
+from solver.standing import evaluations
+
+logger = logging.getLogger(__name__)
+
+_WORK: dict[str, Callable[[planning.Job], planning.Conclusion]] = {
+    Run.Kind.OPTIMIZE: planning.optimize,
+    Run.Kind.EVALUATE: planning.evaluate,
+    Run.Kind.ADVISE: advising.advise,
+    Run.Kind.NIGHTLY: replanning.replan,
+}
+
+
+def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
+    """Returns the run finished. Bad input fails it with its message, and a bug with a logged traceback."""
+    options = Options(**run.options)
+    with monitored(run, watch) as monitor:
+        try:
+            monitor.stage("loading the solver (it is compiled once, on first use)")
+            ready()
+            case = persistently(lambda: Case.load(run.topology, options.site_failures, options.constraints))
+            store_result = _WORK[run.kind](planning.Job(run, case, options, monitor))
+
+            def conclude(row: Run) -> None:
+                row.network_revision, row.topology_revision = (
+                    case.topology.network.current,
+                    case.topology.current,
+                )
+                row.baseline = case.topology.in_service
+                row.status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.SUCCEEDED
+                store_result(row)
+
+            finished = persistently(lambda: lifecycle.finish(run.pk, conclude))
+            if finished.routing and not run.attended:
+                evaluations.enrich(case, evaluations.evaluate(case, finished.routing, options.time_limit))
+            return finished
+        except DATABASE_GONE:
+            raise
+        except KeyboardInterrupt:
+            lifecycle.fail(run.pk, "", Run.Status.CANCELED)
+            raise
+        except REFUSALS as error:
+            message = str(error)
+        except Exception as error:
+            logger.exception("Run %s crashed.", run.pk)
+            message = f"Crosscut failed with an internal error, which is in its log: {error!r}"
+        status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.FAILED
+        return persistently(lambda: lifecycle.fail(run.pk, message, status))
+
+
+def execute_queued(number: int) -> None:
+    """Claim a queued run and carry it out in this process, unless somebody else was first."""
+    if run := lifecycle.claim(number):
+        execute(run)

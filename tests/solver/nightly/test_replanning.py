@@ -1,0 +1,123 @@
+import pytest
+
+from planner.errors import RefusalError
+from planner.models import Routing
+from solver import planning
+from solver.nightly import report
+from solver.workers import schedule
+from tests.networks import plant_only, square, standing, store, topology
+
+
+def test_a_proposal_is_made_once_and_waits_until_it_is_adopted(night, command):
+    store(square())
+    first, second = night()["core"], night()["core"]
+    assert (first["outcome"], second["outcome"], second["routing"]) == (
+        "proposed",
+        "unchanged",
+        first["routing"],
+    )
+    assert standing().proposal.routing_id == first["routing"]
+
+    command.json("adopt", first["routing"])
+    third = night()["core"]
+    assert (third["outcome"], third["routing"], third["alerts"]) == ("unchanged", None, [])
+    assert (Routing.objects.count(), standing().proposal, standing().trend) == (2, None, "better")
+
+
+def test_a_shorter_routing_that_is_no_safer_is_not_proposed(night):
+    store(square(topologies=[{"name": "core", "links": [{"id": "L1", "a": "A", "b": "C", "route": ["AC"]}]}]))
+    network = plant_only(square())
+    network["fibers"].append({"id": "short", "a": "A", "b": "C", "km": 1})
+    store(network)
+    assert night()["core"]["outcome"] == "unchanged"
+
+
+def test_a_waiting_proposal_is_replaced_only_when_a_change_spoils_it(night):
+    store(square())
+    first = night()["core"]
+    store(plant_only(square(), sites=[*square()["sites"], {"id": "New"}]))
+    assert night()["core"]["routing"] == standing().proposal.routing_id == first["routing"]
+
+    store(plant_only(square(), without=["AC"]))
+    assert standing().proposal is None
+    assert night()["core"]["outcome"] == "proposed"
+
+
+def test_a_drop_is_alerted_and_mailed_once_though_it_was_seen_by_day(
+    night, command, work, settings, mailoutbox
+):
+    settings.MAIL_TO = ["noc@example.net"]
+    store(square())
+    command.json("adopt", night()["core"]["routing"])
+    night()
+    assert not mailoutbox
+    store(plant_only(square(), without=["AC"]))
+    work()
+    outcome = night()["core"]
+
+    assert outcome["outcome"] == "proposed"
+    assert outcome["alerts"][0] == "MCLC in service dropped from 2 to 1."
+    assert "!! net/core: MCLC in service dropped from 2 to 1." in mailoutbox[0].body
+    assert standing().alerts == outcome["alerts"]
+    assert not any("dropped" in alert for alert in night()["core"]["alerts"])
+
+
+def test_stored_settings_are_obeyed(night, command):
+    store(square())
+    command.json(
+        "configure", "net", "--max-changes", 0, "--target-mclc", 2, "--compare", "shortest", "identity"
+    )
+    outcome = night()["core"]
+    assert (outcome["outcome"], outcome["alerts"]) == (
+        "unchanged",
+        ["MCLC in service is 1, below the target of 2."],
+    )
+    assert set(topology().points.values_list("series", flat=True)) == {
+        "in service",
+        "search",
+        "shortest",
+        "identity",
+    }
+    stored = Routing.objects.count()
+    night()
+    assert Routing.objects.count() == stored
+
+    assert command.json("configure", "net", "--max-changes", "none")["max_changes"] is None
+    assert night()["core"]["outcome"] == "proposed"
+    assert command("configure", "net", "--avoid", "XY").status == 1
+    command.json("configure", "net", "--no-enabled")
+    assert schedule.enabled_topologies() == []
+
+
+def test_a_crash_fails_its_topology_alone(night, monkeypatch):
+    network = square()
+    network["topologies"].append(network["topologies"][0] | {"name": "other"})
+    store(network)
+    plan = planning.Job.plan
+    monkeypatch.setattr(
+        planning.Job, "plan", lambda job, name: 1 / 0 if job.case.topology.name == "core" else plan(job, name)
+    )
+    outcomes = night()
+
+    assert (outcomes["core"]["outcome"], outcomes["other"]["outcome"]) == ("failed", "proposed")
+    assert "internal error" in outcomes["core"]["error"]
+    assert standing().troubled
+
+
+def test_a_mail_that_fails_is_sent_later(night, settings, mailoutbox, command):
+    store(square())
+    command.json("configure", "net", "--target-mclc", 2)
+    settings.MAIL_TO = ["not\nan address"]
+    with pytest.raises(RefusalError, match="could not be mailed"):
+        night()
+    settings.MAIL_TO = ["noc@example.net"]
+    for _ in range(2):
+        report.send_mails()
+    assert ["below the target of 2" in mail.body for mail in mailoutbox] == [True]
+
+
+def test_a_retired_fiber_among_those_to_avoid_is_only_a_warning(night, command):
+    store(square())
+    command.json("configure", "net", "--avoid", "CD")
+    store(plant_only(square(), without=["CD"]))
+    assert night()["core"]["warnings"] == ["The settings avoid CD, which the plant no longer has."]
