@@ -8,7 +8,7 @@ from django.db import transaction
 
 from planner import formats, importing, lookup, revisions, routings
 from planner.errors import NotFoundError
-from planner.models import Network, Topology
+from planner.models import Link, Network, Topology
 
 Part = Literal["sites", "fibers", "risk_groups"]
 
@@ -28,9 +28,19 @@ def edit_plant(
     if part == "fibers" and values is not None and "km" in values:
         values = {**values, "km_estimated": False}
     revisions.require(network, based_on)
+    if part == "risk_groups" and key is not None and (values is None or values.get("id", key) != key):
+        _refuse_group_in_use(network, key)
     change: dict[str, Any] = {part: _apply(getattr(plant, part), part, key, values)}
     edited = replace(plant, **change)
     return importing.store(formats.checked(edited), by=by, based_on=based_on)
+
+
+def _refuse_group_in_use(network: Network, key: str) -> None:
+    current = network.topologies.values("revision")
+    if link := Link.objects.filter(revision__in=current, risk_groups__contains=[key]).first():
+        raise formats.InputError(
+            f'The leased link {link.key} of {link.revision.topology} is in the risk group "{key}". Take it out first.'
+        )
 
 
 @transaction.atomic
@@ -44,7 +54,7 @@ def edit_links(
     links = routings.today(topology, topology.in_service).links
     if values is not None:
         links = tuple(_before_edit(link, values) if link.id == key else link for link in links)
-    edited = formats.Topology(topology.name, _apply(links, "links", key, values))
+    edited = revisions.document_of(topology, _apply(links, "links", key, values))
     plant = replace(
         revisions.plant_of(topology.network.current), name=topology.network.name, topologies=(edited,)
     )
@@ -52,7 +62,7 @@ def edit_links(
     if report.changed and report.topologies[0].revision == based_on:
         # Routes are no part of a revision, but an edit of one must still tell a racing edit that it is late.
         sentence = f"Changed the lightpath of link {key}."
-        revisions.store_links(topology, links, [sentence], by)
+        revisions.store_links(topology, revisions.document_of(topology, links), [sentence], by)
         report.topologies[0] = replace(
             report.topologies[0], revision=topology.current.number, changes=[sentence]
         )
@@ -61,6 +71,8 @@ def edit_links(
 
 def _before_edit(link: formats.Link, values: Mapping[str, Any]) -> formats.Link:
     """The link without what the edit makes void: new ends void its route, and a new route its wavelength."""
+    if values.get("leased"):
+        return revisions.without_route(link)
     cleared = [name for name in ("route", "wavelength") if getattr(link, name) and not values.get(name, True)]
     if cleared and values.get("route", link.route) in ((), link.route):
         raise formats.InputError(

@@ -7,9 +7,10 @@ from typing import cast
 from django.conf import settings
 from django.db import transaction
 
-from planner import changes, formats, revisions, routings
-from planner.models import Network, Routing, Topology
-from planner.phrases import counted
+from planner import assumptions, changes, formats, revisions, routings
+from planner.models import Link, Network, Routing, Topology
+from planner.naming import Names
+from planner.phrases import counted, named
 from planner.signals import inventory_stored
 
 
@@ -19,6 +20,7 @@ class TopologyReport:
     links: int
     revision: int
     changes: list[str]
+    routers: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class ImportReport:
     topologies: list[TopologyReport] = field(default_factory=list)
     lightpaths_touched: list[TouchedLightpath] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: What verdicts on the plant and these topologies will rest on.
+    assumptions: list[str] = field(default_factory=list)
 
     @property
     def headline(self) -> str:
@@ -60,8 +64,13 @@ class ImportReport:
     @property
     def details(self) -> list[str]:
         return self.changes + [
-            " ".join([f"Topology {topology.name}: {counted(topology.links, 'link')}.", *topology.changes])
-            for topology in self.topologies
+            " ".join(
+                [
+                    f"Topology {t.name}: {counted(t.links, 'link')}, {counted(t.routers, 'router')}.",
+                    *t.changes,
+                ]
+            )
+            for t in self.topologies
         ]
 
 
@@ -88,10 +97,12 @@ def import_files(
     if onto is None:
         document = formats.read_network(sources, options)
         return store(replace(document, name=name or document.name), by=by, dry_run=dry_run)
-    if len(sources) != 1:
-        raise formats.InputError(f"A topology is imported from one file, not from {len(sources)}.")
-    plant = replace(revisions.plant_of(onto.current), name=onto.name)
-    document = formats.read_topologies(sources[0], plant, options, name)
+    known = tuple(
+        revisions.document_of(topology, revisions.links_of(topology.current))
+        for topology in onto.topologies.select_related("revision")
+    )
+    plant = replace(revisions.plant_of(onto.current), name=onto.name, topologies=known)
+    document = formats.read_topologies(sources[0] if len(sources) == 1 else sources, plant, options, name)  # type: ignore
     return store(document, by=by, dry_run=dry_run, based_on=onto.current.number)
 
 
@@ -107,6 +118,8 @@ def store(
         topology.name: topology for topology in network.topologies.select_related("revision", "in_service")
     }
     old_plant = revisions.plant_of(network.revision) if network.revision else formats.Network("")
+    given = {topology.name: topology for topology in document.topologies}
+    document = _with_leased_groups(document, old_plant, [t for t in stored.values() if t.name not in given])
     new_plant = network.revision is None or network.revision.digest != revisions.plant_digest(document)
     edits = changes.of_plant(old_plant, document) if new_plant and network.revision else []
     if new_plant:
@@ -120,10 +133,10 @@ def store(
         total_km=revisions.total_km(document),
         dry_run=dry_run,
         changes=edits,
-        warnings=list(document.warnings),
+        warnings=[*document.warnings, *_of_lost_groups(old_plant, document)],
+        assumptions=list(document.assumptions),
     )
 
-    given = {topology.name: topology.links for topology in document.topologies}
     concerned, changed = [], []
     for name in dict.fromkeys([*given, *(stored if new_plant else ())]):
         topology = stored.get(name) or Topology.objects.create(network=network, name=name)
@@ -137,46 +150,78 @@ def store(
     return report
 
 
+def _with_leased_groups(
+    plant: formats.Network, old_plant: formats.Network, untouched: Sequence[Topology]
+) -> formats.Network:
+    """Keep each group that a stored leased link is in: a list of fibers cannot name it, and it is a risk."""
+    rows = Link.objects.filter(revision__in=[topology.current for topology in untouched], leased=True)
+    used = {name for names in rows.values_list("risk_groups", flat=True) for name in names}
+    missing = used - {group.id for group in plant.risk_groups}
+    if not missing:
+        return plant
+    kept = (replace(group, fibers=(), groups=()) for group in old_plant.risk_groups if group.id in missing)
+    return formats.checked(replace(plant, risk_groups=(*plant.risk_groups, *kept)))
+
+
+def _of_lost_groups(old_plant: formats.Network, plant: formats.Network) -> list[str]:
+    fibers, groups = {f.id for f in plant.fibers}, {g.id for g in plant.risk_groups if g.fibers}
+    lost = [g.id for g in old_plant.risk_groups if g.id not in groups and fibers.intersection(g.fibers)]
+    return [
+        f"The fibers of the risk group{'s' * len(lost[1:2])} {named(lost)} no longer count as failing together, so "
+        "the network may look safer than it is. If that was not meant, import the plant again with its risk groups."
+    ] * bool(lost)
+
+
 def _store_topology(
     topology: Topology,
     old_plant: formats.Network,
     plant: formats.Network,
-    given: Sequence[formats.Link] | None,
+    given: formats.Topology | None,
     report: ImportReport,
     by: str,
 ) -> bool:
     """Bring one topology in line with the new plant and its links in the file. Returns whether it changed."""
-    old_links = revisions.links_of(topology.revision) if topology.revision else ()
-    links = old_links if given is None else given
+    old = (
+        revisions.document_of(topology, revisions.links_of(topology.revision)) if topology.revision else None
+    )
+    document = given or old
+    assert document is not None, "a topology is either stored or in the file"
+    links, old_links = document.links, old.links if old else ()
     _refuse_stranded_routers(topology, links, plant)
     lightpaths = routings.lightpaths_of(topology.in_service)
     before = routings.carry_over(lightpaths, old_plant, old_links)
     carried = routings.carry_over(lightpaths, plant, links)
     merged = [_newer(link, kept) for link, kept in zip(links, carried.links, strict=True)]
     after = routings.Routed(
-        tuple(merged), {link.id: carried.down[link.id] for link in merged if not link.route}
+        tuple(merged), {k.id: carried.down[k.id] for k in merged if k.needs_route and not k.route}
     )
 
-    new_links = topology.revision is None or topology.revision.digest != revisions.links_digest(links)
-    edits = changes.of_links(old_links, links) if new_links and old_links else []
+    new_links = topology.revision is None or topology.revision.digest != revisions.links_digest(document)
+    edits = changes.of_links(plant, old, document) if new_links and old else []
     if new_links:
-        revisions.store_links(topology, links, edits, by)
+        revisions.store_links(topology, document, edits, by)
     # A lightpath goes with its link, or a later link of the same name would inherit it.
-    ends = {link.id: {link.a, link.b} for link in links}
-    orphaned = any(ends.get(name) != {old.a, old.b} for name, old in lightpaths.items())
-    if new_routes := orphaned or after.links != carried.links:
+    ends = {link.id: {link.a, link.b} for link in links if link.needs_route}
+    orphaned = any(ends.get(name) != {was.a, was.b} for name, was in lightpaths.items())
+    realiased = any(k.route and set(k.route) != set(lightpaths[k.id].route) for k in carried.links)
+    # With nothing to route, the topology is in service as it stands.
+    complete = not ends and topology.in_service is None
+    if new_routes := orphaned or realiased or complete or after.links != carried.links:
         routing = routings.store(topology.network.current, topology.current, after.links, Routing.IMPORTED)
         routings.put_in_service(topology, routing, by)
 
+    names = Names(plant, links)
     if given is not None:
-        report.topologies.append(TopologyReport(topology.name, len(links), topology.current.number, edits))
+        number, routers = topology.current.number, len(names.site_of)
+        report.topologies.append(TopologyReport(topology.name, len(links), number, edits, routers))
+        report.assumptions += [a for a in assumptions.of(plant, document) if a not in report.assumptions]
     effects = changes.touched_lightpaths(old_plant, plant, before, after)
     report.lightpaths_touched += [
         TouchedLightpath(topology.name, link, effect) for link, effect in effects.items()
     ]
     if topology.in_service:
         report.warnings += [
-            f"{topology.name}: link {link} is down: {why}." for link, why in after.down.items()
+            f"{topology.name}: link {names('link', link)} is down: {why}." for link, why in after.down.items()
         ]
     return new_links or new_routes
 
@@ -190,6 +235,10 @@ def _newer(given: formats.Link, kept: formats.Link) -> formats.Link:
 def _refuse_stranded_routers(
     topology: Topology, links: Sequence[formats.Link], plant: formats.Network
 ) -> None:
+    if all(link.a == link.b for link in links):
+        raise formats.InputError(
+            f"{topology}: no link joins two sites, so there is nothing that a cut could part."
+        )
     sites = {site.id for site in plant.sites}
     if stranded := [(link.id, end) for link in links for end in (link.a, link.b) if end not in sites]:
         raise formats.InputError(

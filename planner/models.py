@@ -40,6 +40,8 @@ class Revision(models.Model):
     digest = models.CharField(max_length=64)
     #: What differs from the revision before, as sentences.
     changes = models.JSONField(default=list)
+    #: What its reader had to take for granted, as sentences. They are shown with every verdict on it.
+    assumptions = models.JSONField(default=list)
     created_at = models.DateTimeField(default=timeline.now)
     created_by = models.CharField(max_length=NAME_LENGTH)
 
@@ -69,6 +71,9 @@ class Site(models.Model):
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     lat = models.FloatField(null=True)
     lon = models.FloatField(null=True)
+    #: GNPy's uids.
+    roadm = models.TextField(blank=True, default="")
+    transceiver = models.TextField(blank=True, default="")
 
     class Meta:
         ordering = ["pk"]
@@ -94,6 +99,10 @@ class Fiber(models.Model):
     failure_probability = models.FloatField(null=True)
     #: [longitude, latitude] points.
     geometry = models.JSONField(default=list)
+    name = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
+    aliases = models.JSONField(default=list)
+    #: GNPy's uids.
+    uids = models.JSONField(default=list)
 
     class Meta:
         ordering = ["pk"]
@@ -112,6 +121,8 @@ class RiskGroup(models.Model):
     revision = models.ForeignKey(NetworkRevision, models.PROTECT, related_name="risk_groups", db_index=False)
     key = models.CharField(max_length=NAME_LENGTH)
     failure_probability = models.FloatField(null=True)
+    #: The keys of the groups that it holds. Their fibers are among its members.
+    groups = models.JSONField(default=list)
 
     class Meta:
         ordering = ["pk"]
@@ -179,12 +190,18 @@ class Link(models.Model):
     pinned = models.BooleanField(default=False)
     max_km = models.FloatField(null=True)
     gbps = models.FloatField(null=True)
+    #: Blank for the router that has the site's key.
+    a_router = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
+    b_router = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
+    leased = models.BooleanField(default=False)
+    #: The keys of the plant's groups that take a leased link down.
+    risk_groups = models.JSONField(default=list)
 
     class Meta:
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint("revision", "key", name="link_key"),
-            models.CheckConstraint(name="link_has_two_ends", condition=~Q(a=F("b"))),
+            models.CheckConstraint(name="link_has_two_ends", condition=~Q(a=F("b"), a_router=F("b_router"))),
             models.CheckConstraint(name="link_figures_in_range", condition=Q(max_km__gt=0, gbps__gte=0)),
         ]
 

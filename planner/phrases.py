@@ -10,3 +10,8 @@ def counted(count: int, noun: str) -> str:
 def named(names: Sequence[str], most: int = 12) -> str:
     more = f" and {len(names) - most} more" if names[most:] else ""
     return ", ".join(names[:most]) + more
+
+
+def listing(names: Sequence[str], most: int = 12) -> str:
+    """Like `named`, with "and" before the last."""
+    return named(names, most) if names[most:] or not names[1:] else f"{', '.join(names[:-1])} and {names[-1]}"

@@ -18,21 +18,40 @@ def digest(records: Iterable[Sequence[Any]]) -> str:
     return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
 
 
+def _stated(**values: Any) -> list[dict[str, Any]]:
+    """Optional fields count only where they are set, so that what was stored without them keeps its digest."""
+    stated = {name: value for name, value in values.items() if value}
+    return [stated] if stated else []
+
+
 def plant_digest(plant: formats.Network) -> str:
     return digest(
         [
-            *(("site", s.id, s.name, s.lat, s.lon) for s in plant.sites),
             *(
-                ("fiber", f.id, f.a, f.b, f.km, f.km_estimated, f.channels, f.failure_probability, f.geometry)
+                ("site", s.id, s.name, s.lat, s.lon, *_stated(roadm=s.roadm, transceiver=s.transceiver))
+                for s in plant.sites
+            ),
+            *(
+                ("fiber", f.id, f.a, f.b, f.km, f.km_estimated, f.channels, f.failure_probability, f.geometry,
+                 *_stated(name=f.name, aliases=sorted(f.aliases), uids=f.uids))
                 for f in plant.fibers
             ),
-            *(("group", g.id, sorted(set(g.fibers)), g.failure_probability) for g in plant.risk_groups),
+            *(
+                ("group", g.id, sorted(set(g.fibers)), g.failure_probability, *_stated(groups=sorted(g.groups)))
+                for g in plant.risk_groups
+            ),
+            *(("assumption", sentence) for sentence in plant.assumptions),
         ]
-    )
+    )  # fmt: skip
 
 
-def links_digest(links: Iterable[formats.Link]) -> str:
-    return digest((link.id, link.a, link.b, link.pinned, link.max_km, link.gbps) for link in links)
+def links_digest(topology: formats.Topology) -> str:
+    links = (
+        (k.id, k.a, k.b, k.pinned, k.max_km, k.gbps,
+         *_stated(a_router=k.a_router, b_router=k.b_router, leased=k.leased, groups=sorted(k.risk_groups)))
+        for k in topology.links
+    )  # fmt: skip
+    return digest([*links, *((sentence,) for sentence in topology.assumptions)])
 
 
 def require(subject: models.Network | models.Topology, number: int) -> None:
@@ -52,17 +71,17 @@ def total_km(plant: formats.Network) -> float | None:
 
 def plant_of(revision: models.NetworkRevision) -> formats.Network:
     """The plant, with no name and no topologies."""
-    return _load_plant(revision.pk, revision.digest)
+    return _load_plant(revision.pk, revision.digest, tuple(revision.assumptions))
 
 
 @lru_cache(maxsize=8)
-def _load_plant(revision: int, digest: str) -> formats.Network:
+def _load_plant(revision: int, digest: str, assumptions: tuple[str, ...]) -> formats.Network:
     # The digest is in the cache's key because ids start over when a backup is restored.
     sites = {
-        pk: formats.Site(key, lat, lon, name)
-        for pk, key, lat, lon, name in models.Site.objects.filter(revision=revision).values_list(
-            "pk", "key", "lat", "lon", "name"
+        row.pk: formats.Site(
+            row.key, row.lat, row.lon, row.name, roadm=row.roadm, transceiver=row.transceiver
         )
+        for row in models.Site.objects.filter(revision=revision)
     }
     fibers = {
         row.pk: formats.Fiber(
@@ -74,6 +93,9 @@ def _load_plant(revision: int, digest: str) -> formats.Network:
             km_estimated=row.km_estimated,
             failure_probability=row.failure_probability,
             geometry=tuple((lon, lat) for lon, lat in row.geometry),
+            name=row.name,
+            aliases=tuple(row.aliases),
+            uids=tuple(row.uids),
         )
         for row in models.Fiber.objects.filter(revision=revision)
     }
@@ -81,18 +103,34 @@ def _load_plant(revision: int, digest: str) -> formats.Network:
     for group, fiber in models.Member.objects.filter(group__revision=revision).values_list("group", "fiber"):
         members[group].append(fibers[fiber].id)
     groups = tuple(
-        formats.RiskGroup(row.key, tuple(members[row.pk]), row.failure_probability)
+        formats.RiskGroup(row.key, tuple(members[row.pk]), row.failure_probability, groups=tuple(row.groups))
         for row in models.RiskGroup.objects.filter(revision=revision)
     )
-    return formats.Network("", tuple(sites.values()), tuple(fibers.values()), groups)
+    return formats.Network("", tuple(sites.values()), tuple(fibers.values()), groups, assumptions=assumptions)
 
 
 def links_of(revision: models.TopologyRevision) -> tuple[formats.Link, ...]:
     """The links, without routes."""
     return tuple(
-        formats.Link(row.key, row.a, row.b, pinned=row.pinned, max_km=row.max_km, gbps=row.gbps)
+        formats.Link(
+            row.key,
+            row.a,
+            row.b,
+            pinned=row.pinned,
+            max_km=row.max_km,
+            gbps=row.gbps,
+            a_router=row.a_router,
+            b_router=row.b_router,
+            leased=row.leased,
+            risk_groups=tuple(row.risk_groups),
+        )
         for row in revision.links.all()
     )
+
+
+def document_of(topology: models.Topology, links: Iterable[formats.Link]) -> formats.Topology:
+    """The stored topology's name and assumptions, with these links."""
+    return formats.Topology(topology.name, tuple(links), assumptions=tuple(topology.current.assumptions))
 
 
 def without_route(link: formats.Link) -> formats.Link:
@@ -105,6 +143,7 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
         network=network,
         number=network.revision.number + 1 if network.revision else 1,
         digest=plant_digest(plant),
+        assumptions=list(plant.assumptions),
         changes=changes,
         created_by=by,
         site_count=len(plant.sites),
@@ -113,7 +152,15 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
         total_km=total_km(plant),
     )
     site_rows = models.Site.objects.bulk_create(
-        models.Site(revision=revision, key=site.id, name=site.name, lat=site.lat, lon=site.lon)
+        models.Site(
+            revision=revision,
+            key=site.id,
+            name=site.name,
+            lat=site.lat,
+            lon=site.lon,
+            roadm=site.roadm,
+            transceiver=site.transceiver,
+        )
         for site in plant.sites
     )
     sites = {row.key: row.pk for row in site_rows}
@@ -128,12 +175,20 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
             channels=fiber.channels,
             failure_probability=fiber.failure_probability,
             geometry=fiber.geometry,
+            name=fiber.name,
+            aliases=fiber.aliases,
+            uids=fiber.uids,
         )
         for fiber in plant.fibers
     )
     fibers = {row.key: row.pk for row in fiber_rows}
     groups = models.RiskGroup.objects.bulk_create(
-        models.RiskGroup(revision=revision, key=group.id, failure_probability=group.failure_probability)
+        models.RiskGroup(
+            revision=revision,
+            key=group.id,
+            failure_probability=group.failure_probability,
+            groups=group.groups,
+        )
         for group in plant.risk_groups
     )
     models.Member.objects.bulk_create(
@@ -145,21 +200,32 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
     network.save(update_fields=["revision"])
 
 
-def store_links(
-    topology: models.Topology, links: Sequence[formats.Link], changes: list[str], by: str
-) -> None:
-    """Make these the topology's current revision. Routes are not part of it."""
+def store_links(topology: models.Topology, document: formats.Topology, changes: list[str], by: str) -> None:
+    """Make this the topology's current revision. Routes are not part of it."""
     revision = models.TopologyRevision.objects.create(
         topology=topology,
         number=topology.revision.number + 1 if topology.revision else 1,
-        digest=links_digest(links),
+        digest=links_digest(document),
+        assumptions=list(document.assumptions),
         changes=changes,
         created_by=by,
-        link_count=len(links),
+        link_count=len(document.links),
     )
     models.Link.objects.bulk_create(
-        models.Link(revision=revision, key=k.id, a=k.a, b=k.b, pinned=k.pinned, max_km=k.max_km, gbps=k.gbps)
-        for k in links
+        models.Link(
+            revision=revision,
+            key=k.id,
+            a=k.a,
+            b=k.b,
+            pinned=k.pinned,
+            max_km=k.max_km,
+            gbps=k.gbps,
+            a_router=k.a_router,
+            b_router=k.b_router,
+            leased=k.leased,
+            risk_groups=k.risk_groups,
+        )
+        for k in document.links
     )
     topology.revision = revision
     topology.save(update_fields=["revision"])

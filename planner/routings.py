@@ -9,6 +9,9 @@ from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Count, Exists, OuterRef
 
 from planner import formats, models, revisions
+from planner.naming import Names
+
+_NO_ROUTE = "it has no route"
 
 
 @dataclass(frozen=True)
@@ -16,8 +19,13 @@ class Routed:
     """A topology's links, each with its lightpath if that works on the plant."""
 
     links: tuple[formats.Link, ...]
-    #: Why each of the other links is down.
+    #: Why each link that needs a lightpath and has none counts as down.
     down: Mapping[str, str]
+
+
+def not_on_record(down: Mapping[str, str]) -> list[str]:
+    """Those of the links that are down which may well work: nobody has said where they run."""
+    return [link for link, why in down.items() if why.startswith(_NO_ROUTE)]
 
 
 def lightpaths_of(routing: models.Routing | None) -> dict[str, formats.Link]:
@@ -45,16 +53,22 @@ def carry_over(
 ) -> Routed:
     """Give each link its lightpath, where that still leads from one end to the other on this plant."""
     fibers = {fiber.id: fiber for fiber in plant.fibers}
-    routed, down = [], {}
+    merged = {alias: fiber.id for fiber in plant.fibers for alias in fiber.aliases if alias not in fibers}
+    routed, down, names = [], {}, Names(plant)
     for link in links:
         old = lightpaths.get(link.id)
         route = () if old is None else old.route if old.a == link.a else old.route[::-1]
-        if old is None:
-            down[link.id] = "it has no route"
+        route = tuple(merged.get(name, name) for name in route)
+        if not link.needs_route:
+            pass
+        elif old is None:
+            down[link.id] = f"{_NO_ROUTE} on record"
         elif gone := [name for name in route if name not in fibers]:
             down[link.id] = f"its route uses {', '.join(gone)}, no longer in the plant"
         elif not _leads(link, [fibers[name] for name in route]):
-            down[link.id] = f"its route no longer leads from {link.a} to {link.b}"
+            down[link.id] = (
+                f"its route no longer leads from {names('site', link.a)} to {names('site', link.b)}"
+            )
         else:
             routed.append(replace(link, route=route, wavelength=old.wavelength))
             continue

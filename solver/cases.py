@@ -67,7 +67,11 @@ class Case:
 
     def links_on(self, routing: engine.Routing) -> list[formats.Link]:
         return [
-            replace(link, route=tuple(routing.routes[link.id]), wavelength=routing.wavelengths.get(link.id))
+            replace(
+                link,
+                route=tuple(routing.routes.get(link.id, ())),
+                wavelength=routing.wavelengths.get(link.id),
+            )
             for link in self.in_service.links
         ]
 

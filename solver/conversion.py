@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from planner import formats
+from planner.naming import Names
 from solver import engine
 
 
@@ -24,10 +25,16 @@ def problem_of(
         )
     return engine.Problem(
         fibers=fibers,
-        links=[engine.Link(k.id, k.a, k.b, k.max_km, k.pinned, k.gbps) for k in links],
+        links=[
+            engine.Link(
+                k.id, k.a, k.b, k.max_km, k.pinned, k.gbps, k.a_router, k.b_router, k.leased, k.risk_groups
+            )
+            for k in links
+        ],
         risk_groups=[engine.RiskGroup(g.id, g.fibers, g.failure_probability) for g in plant.risk_groups],
         site_failures=site_failures,
         in_service=routing_of(links),
+        name_of=Names(plant, links),
     )
 
 

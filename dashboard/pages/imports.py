@@ -11,12 +11,12 @@ from django.conf import settings
 
 from dashboard import session, widgets
 from dashboard.navigation import Page, View, href
-from planner import formats, importing, lookup
+from planner import formats, importing, lookup, reading
 from planner.importing import ImportReport
 from planner.models import Network, Topology
 from solver.errors import REFUSALS
 
-_OPTIONS = ("name", "onto", "columns", "encoding", "decimal", "unit")
+_OPTIONS = ("name", "onto", *reading.OPTIONS)
 _MOST_WARNINGS = 30
 
 
@@ -46,10 +46,10 @@ def page(view: View) -> Page:
         dmc.Select(
             id="onto",
             value=view.text("onto") if view.text("onto") in networks else None,
-            label="Only links, for the plant of",
+            label="Add the links to a stored network",
             data=networks,
             placeholder="No: the files hold a plant",
-            description="To add a topology to a stored network",
+            description="If the files hold a topology and no fibers",
             clearable=True,
         ),
     ]
@@ -64,6 +64,17 @@ def page(view: View) -> Page:
             label="Unit of lengths",
             data=["km", "mi", "m"],
             placeholder="As the file says",
+            clearable=True,
+        ),
+        dmc.TagsInput(id="status", label="Also in service", placeholder="A status, such as planned"),
+        dmc.TagsInput(
+            id="where", label="Only rows where", placeholder="Header=value, then Enter", splitChars=[]
+        ),
+        dmc.Select(
+            id="mirrored",
+            label="A row and its reverse",
+            data=[{"value": "merge", "label": "Are one"}, {"value": "keep", "label": "Are two"}],
+            placeholder="Detected",
             clearable=True,
         ),
     ]
@@ -117,11 +128,10 @@ def read(
     data = [base64.b64decode(text.partition(",")[2]) for text in contents]
     try:
         importing.refuse_large_upload(sum(map(len, data)))
-        columns = formats.parse_columns(options["columns"] or ())
         store = partial(
             importing.import_files,
             [formats.Source(name, content) for name, content in zip(names, data, strict=True)],
-            formats.ReadOptions(columns, options["encoding"], options["decimal"], options["unit"]),
+            reading.read_options(options),
             onto=options["onto"] and lookup.network(options["onto"]),
             name=options["name"] and options["name"].strip(),
             by=by,
@@ -156,6 +166,10 @@ def _report(report: ImportReport, names: list[str]) -> list[Any]:
             *links,
         )
     ]
+    if report.assumptions:
+        parts.append(
+            widgets.alert("warn", "Every verdict will rest on these assumptions", *report.assumptions)
+        )
     if report.warnings:
         more = [f"… and {len(report.warnings) - _MOST_WARNINGS} more."] * (
             len(report.warnings) > _MOST_WARNINGS

@@ -12,6 +12,10 @@ def _name(**options: Any) -> serializers.CharField:
     return serializers.CharField(max_length=models.NAME_LENGTH, **options)
 
 
+def _ids(about: str) -> serializers.ListField:
+    return serializers.ListField(child=_name(), required=False, help_text=about)
+
+
 def _optional_real(low: float, high: float | None = None) -> Real:
     return Real(min_value=low, max_value=high, required=False, allow_null=True)
 
@@ -25,6 +29,8 @@ class SiteSerializer(Input):
     name = _name(required=False, allow_blank=True)
     lat = _optional_real(-90, 90)
     lon = _optional_real(-180, 180)
+    roadm = _name(required=False, allow_blank=True, help_text="Its uid in GNPy.")
+    transceiver = _name(required=False, allow_blank=True, help_text="Its uid in GNPy.")
 
 
 class FiberSerializer(Input):
@@ -40,11 +46,15 @@ class FiberSerializer(Input):
         required=False,
         help_text="[longitude, latitude] points.",
     )
+    name = _name(required=False, allow_blank=True)
+    aliases = _ids("Other ids that routes may use for it.")
+    uids = _ids("Of its first span from each end, in GNPy.")
 
 
 class RiskGroupSerializer(Input):
     id = _name()
-    fibers = serializers.ListField(child=_name(), min_length=1)
+    fibers = _ids("Those of the groups that it holds are added.")
+    groups = _ids("The groups that it holds.")
     failure_probability = _optional_real(0, 1)
 
 
@@ -52,9 +62,11 @@ class LinkSerializer(Input):
     id = _name()
     a = _name()
     b = _name()
-    route = serializers.ListField(
-        child=_name(), required=False, help_text="The lightpath in service, from a to b."
-    )
+    a_router = _name(required=False, allow_blank=True, help_text="Blank for the router with the site's id.")
+    b_router = _name(required=False, allow_blank=True)
+    leased = serializers.BooleanField(required=False, help_text="It works, on a path that is not known.")
+    risk_groups = _ids("The groups that take a leased link down too.")
+    route = _ids("The lightpath in service, from a to b.")
     wavelength = _optional_count(1)
     pinned = serializers.BooleanField(required=False)
     max_km = _optional_real(0)
@@ -89,6 +101,7 @@ class NetworkSerializer(serializers.ModelSerializer[models.Network]):
 class RevisionSerializer(serializers.Serializer[Any]):
     number = serializers.IntegerField()
     changes = serializers.ListField(child=serializers.CharField())
+    assumptions = serializers.ListField(child=serializers.CharField())
     created_at = serializers.DateTimeField()
     created_by = serializers.CharField()
 
@@ -105,22 +118,27 @@ class TopologySerializer(serializers.ModelSerializer[models.Topology]):
 
 class ExportQuery(Input):
     format = serializers.ChoiceField(formats.EXPORT_FORMATS, default="json")
+    transceiver = _name(required=False, help_text="For gnpy: the type of transceiver to ask for.")
 
 
 class ImportSerializer(Input):
     files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
     name = _name(required=False, help_text="The name to store it under.")
-    network = _name(required=False, help_text="If given, the one file is a topology for this stored network.")
+    network = _name(required=False, help_text="If given, the files hold a topology for this stored network.")
     dry_run = serializers.BooleanField(default=False)
     columns = serializers.ListField(child=serializers.CharField(), required=False, help_text="HEADER=FIELD")
     encoding = serializers.CharField(required=False)
     decimal = serializers.ChoiceField([".", ","], required=False)
     unit = serializers.ChoiceField(["km", "mi", "m"], required=False)
+    status = _ids("Also take rows of these statuses as in service.")
+    where = serializers.ListField(child=serializers.CharField(), required=False, help_text="HEADER=VALUE")
+    mirrored = serializers.ChoiceField(["merge", "keep"], required=False)
 
 
 class ImportedTopologySerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     links = serializers.IntegerField()
+    routers = serializers.IntegerField()
     revision = serializers.IntegerField()
     changes = serializers.ListField(child=serializers.CharField())
 
@@ -144,3 +162,4 @@ class ImportReportSerializer(serializers.Serializer[Any]):
     topologies = ImportedTopologySerializer(many=True)
     lightpaths_touched = TouchedLightpathSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
+    assumptions = serializers.ListField(child=serializers.CharField())

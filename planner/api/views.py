@@ -1,3 +1,4 @@
+import json
 from typing import Any
 
 import django_filters
@@ -13,15 +14,23 @@ from rest_framework.response import Response
 from planner import exporting, formats, importing, lookup, models
 from planner.api import parts, serializers
 from planner.api.conventions import FILE_RESPONSE, author, download
+from planner.reading import read_options
 
+#: Proxies refuse headers of more than a few kB.
+_MOST_WARNINGS, _LONGEST_WARNING = 6, 300
 _EXPORT = extend_schema(parameters=[serializers.ExportQuery], responses=FILE_RESPONSE)
 _REVISIONS = extend_schema(responses=serializers.RevisionSerializer(many=True), filters=False)
 
 
 def exported(request: Request, document: formats.Network, name: str) -> HttpResponse:
-    return download(
-        formats.write(document, serializers.ExportQuery.read(request.query_params)["format"]), name
-    )
+    query = serializers.ExportQuery.read(request.query_params)
+    output = formats.write(document, query["format"], query.get("transceiver"))
+    response = download(output, name)
+    if warnings := [*document.warnings, *output.warnings]:
+        shown = [warning[:_LONGEST_WARNING] for warning in warnings[:_MOST_WARNINGS]]
+        more = [f"… and {len(warnings) - len(shown)} more."] * (len(warnings) > len(shown))
+        response["Crosscut-Warnings"] = json.dumps(shown + more)
+    return response
 
 
 class Revised(viewsets.ReadOnlyModelViewSet[Any]):
@@ -78,10 +87,9 @@ class ImportViewSet(viewsets.GenericViewSet[Any]):
         if request.query_params:  # a dry run that is asked for in the wrong place must not store
             raise ValidationError({name: ["Send this as a form field."] for name in request.query_params})
         importing.refuse_large_upload(sum(file.size for file in form["files"]))
-        columns = formats.parse_columns(form.get("columns", ()))
         report = importing.import_files(
             [formats.Source(file.name, file.read()) for file in form["files"]],
-            formats.ReadOptions(columns, form.get("encoding"), form.get("decimal"), form.get("unit")),
+            read_options(form),
             onto=lookup.network(form["network"]) if "network" in form else None,
             name=form.get("name"),
             by=author(request),

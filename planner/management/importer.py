@@ -11,6 +11,7 @@ from planner import formats
 from planner.importing import ImportReport, import_files
 from planner.management.base import Command
 from planner.models import Network
+from planner.reading import read_options
 
 _MOST_TOUCHED_SHOWN = 40
 
@@ -26,10 +27,23 @@ class ImportCommand(Command):
         parser.add_argument("--encoding", help="the text encoding, such as cp1252")
         parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
         parser.add_argument("--unit", choices=["km", "mi", "m"], help="the unit of lengths that state none")
+        parser.add_argument(
+            "--status", action="append", metavar="WORD", help="also take rows of this status as in service"
+        )
+        parser.add_argument(
+            "--where",
+            action="append",
+            metavar="HEADER=VALUE",
+            help="take only these of the rows with that header",
+        )
+        parser.add_argument(
+            "--mirrored",
+            choices=["merge", "keep"],
+            help="whether a row and its reverse are one (default: if every row has such a twin)",
+        )
 
     def store(self, files: list[str], options: dict[str, Any], onto: Network | None = None) -> None:
-        columns = formats.parse_columns(options["column"])
-        reading = formats.ReadOptions(columns, options["encoding"], options["decimal"], options["unit"])
+        reading = read_options(options | {"columns": options["column"]})
         name, dry_run = options["name"], options["dry_run"]
         self._show(
             import_files(self._sources(files), reading, onto=onto, name=name, by=self.user, dry_run=dry_run)
@@ -54,5 +68,6 @@ class ImportCommand(Command):
             self.say(*(f"  {t.topology}: {t.link} {t.effect}" for t in touched[:_MOST_TOUCHED_SHOWN]))
             if touched[_MOST_TOUCHED_SHOWN:]:
                 self.say("  … --json lists them all")
+        self.say(*(f"Assumed: {sentence}" for sentence in report.assumptions))
         for warning in () if self.json else report.warnings:
             self.warn(warning)

@@ -15,7 +15,8 @@ from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.pairs import pair_metrics
 from solver.engine.metrics.report import all_metrics
 from solver.engine.optimizer import ALGORITHMS, evaluate, optimize
-from solver.engine.problem import Constraints, Fiber, Link, Problem, RiskGroup, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Constraints, Fiber, Link, RiskGroup, Routing
 from solver.engine.results import Cut, Plan, Progress, Survivability
 
 __all__ = [

@@ -26,6 +26,8 @@ class Limits:
         fibers, rules, number = problem.fibers, problem.constraints, problem.site_number
         self.fiber_ends = [(number[fiber.a], number[fiber.b]) for fiber in fibers]
         self.link_ends = [(number[link.a], number[link.b]) for link in problem.links]
+        #: The links that need a lightpath. The others have an empty route, and are never moved.
+        self.routed = [number for number, link in enumerate(problem.links) if link.needs_route]
         groups = [name for group in problem.risk_groups if group.id in rules.avoid for name in group.fibers]
         avoided = {*rules.avoid, *groups}
         #: Whether the fiber is free of planned works.
@@ -50,11 +52,15 @@ class Limits:
             for link in problem.links
         ]
         self.pinned = [
-            link.pinned and bool(home) for link, home in zip(problem.links, self.home, strict=True)
+            (link.pinned and bool(home)) or not link.needs_route
+            for link, home in zip(problem.links, self.home, strict=True)
         ]
+        #: No link that is `capped`, by a `max_km`, may use a fiber whose length is `guessed`.
+        self.capped: Bools = np.array([link.max_km is not None for link in problem.links], dtype=np.bool_)
+        self.guessed: Bools = np.array([fiber.planned for fiber in fibers], dtype=np.bool_)
         #: The longest that each lightpath may be, by `max_km` and by `max_stretch`.
         self.reach: Floats = np.array(
-            [math.inf if k.max_km is None else k.max_km for k in problem.links], float
+            [k.max_km if k.max_km is not None and k.needs_route else math.inf for k in problem.links], float
         )
         if rules.max_stretch is not None:
             self._limit_stretch(rules.max_stretch)
@@ -70,23 +76,23 @@ class Limits:
         self.reach = np.minimum(self.reach, [stretch * shortest[a, b] for a, b in self.link_ends])
 
     def distances(self, lengths: Floats, among: Bools) -> FloatTable:
-        """From each router to each site, over the fibers marked in `among`."""
+        """From each router's site to each site, over the fibers marked in `among`."""
         plant: nx.MultiGraph[int] = nx.MultiGraph()
         plant.add_nodes_from(range(len(self.problem.sites)))
         for fiber in np.flatnonzero(among & np.isfinite(lengths)):
             plant.add_edge(*self.fiber_ends[fiber], weight=float(lengths[fiber]))
-        table = np.full((len(self.problem.routers), len(plant)), math.inf)
-        for router, row in enumerate(table):
-            reached = nx.single_source_dijkstra_path_length(plant, router)
+        table = np.full((len(self.problem.router_sites), len(plant)), math.inf)
+        for site, row in enumerate(table):
+            reached = nx.single_source_dijkstra_path_length(plant, site)
             row[list(reached)] = list(reached.values())
         return table
 
     @cached_property
     def to_go(self) -> FloatTable:
-        """The km from each router to each site over fibers with room; 0 when no link has a limit."""
+        """The km from each router's site to each site over fibers with room; 0 when no link has a limit."""
         if np.isfinite(self.reach).any():
             return self.distances(self.km, self.usable & (self.free > 0))
-        return np.zeros((len(self.problem.routers), len(self.problem.sites)))
+        return np.zeros((len(self.problem.router_sites), len(self.problem.sites)))
 
     def too_long(self, link: int, route: tuple[int, ...]) -> bool:
         """Whether the route's known length passes the link's limit."""
@@ -110,6 +116,7 @@ class Limits:
             a, b = (self.to_go[end] for end in self.link_ends[link])
             through = self.km + np.minimum(a[near] + b[far], a[far] + b[near])
             table[link] &= through <= self.reach[link] + KM_TOLERANCE
+        table[np.ix_(self.capped, self.guessed)] = False
         table[self.pinned] = False
         return table
 

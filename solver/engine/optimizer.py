@@ -13,7 +13,8 @@ from solver.engine.errors import OptionError, listing
 from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.survivability import measure
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 from solver.engine.results import Plan, Progress, Survivability
 
 ALGORITHMS = ("search", "shortest", *paper.ALGORITHMS)
@@ -104,7 +105,7 @@ class _Job:
     def plan(self, clock: Clock) -> Plan:
         self._clock, problem = clock, self._problem
         with clock.overtime(_GRACE_SECONDS) as grace:
-            bound = upper_bound(problem, clock).value
+            bound = upper_bound(problem, clock)
             if bound == 0:
                 feasible.refuse_unjoined(problem)
             if self._algorithm == "search":

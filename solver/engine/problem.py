@@ -2,84 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
+
+import networkx as nx
 
 from solver.engine.errors import InvalidProblemError, OptionError, listing
+from solver.engine.records import Constraints, Fiber, Link, RiskGroup, Routing
+
+RiskKind = Literal["fiber", "risk group", "leased link", "site"]
 
 
-@dataclass(frozen=True)
-class Fiber:
-    """An undirected fiber between sites `a` and `b`.
-
-    `channels` is None for no limit. Other topologies hold `channels_in_use` of them, and
-    `wavelengths_in_use` names those whose wavelength (1 to `channels`) is on record.
-    """
-
-    id: str
-    a: str
-    b: str
-    km: float | None = None
-    channels: int | None = None
-    channels_in_use: int = 0
-    wavelengths_in_use: frozenset[int] = frozenset()
-    failure_probability: float | None = None
-
-
-@dataclass(frozen=True)
-class RiskGroup:
-    """Fibers that one failure takes down together: a duct, a bridge, a provider."""
-
-    id: str
-    fibers: Sequence[str]
-    failure_probability: float | None = None
-
-
-@dataclass(frozen=True)
-class Link:
-    """An undirected logical link between the routers at sites `a` and `b`."""
-
-    id: str
-    a: str
-    b: str
-    max_km: float | None = None
-    pinned: bool = False
-    gbps: float | None = None
-
-
-@dataclass(frozen=True)
-class Routing:
-    """Each link's fibers in order from `a` to `b`, and its wavelength where one is assigned.
-
-    A link without a route counts as down.
-    """
-
-    routes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    wavelengths: Mapping[str, int] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Constraints:
-    """Limits for one run, on top of those that fibers and links carry themselves.
-
-    `max_stretch` caps a lightpath at that multiple of its shortest path. `avoid` names fibers or
-    risk groups that no lightpath may use. `max_changes` caps how many working lightpaths move;
-    routing a link that is down is no move. `continuity` keeps a lightpath on one wavelength.
-    """
-
-    max_stretch: float | None = None
-    avoid: Sequence[str] = ()
-    max_changes: int | None = None
-    continuity: bool = False
-
-    def __post_init__(self) -> None:
-        if self.max_stretch is not None and not 1 <= self.max_stretch < math.inf:
-            raise OptionError(
-                f"max stretch must be a number of at least 1, not {self.max_stretch:g}.", "max_stretch"
-            )
-        if self.max_changes is not None and self.max_changes < 0:
-            raise OptionError(f"max changes must be 0 or more, not {self.max_changes}.", "max_changes")
+def _by_id(kind: str, key: str) -> str:
+    return key
 
 
 @dataclass(frozen=True)
@@ -88,15 +25,17 @@ class Problem:
 
     `in_service` holds the lightpaths that work today; pins and `max_changes` refer to it. With
     `site_failures`, a site can fail too: it drops the lightpaths that end at it or cross it, and
-    its own router is then left out of the question.
+    its own routers are then left out of the question. `name_of` says what sentences call a "site",
+    "fiber", "router" or "link" with some id.
     """
 
     fibers: Sequence[Fiber]
     links: Sequence[Link]
     risk_groups: Sequence[RiskGroup] = ()
     site_failures: bool = False
-    in_service: Routing = Routing()
-    constraints: Constraints = Constraints()
+    in_service: Routing = field(default_factory=Routing)
+    constraints: Constraints = field(default_factory=Constraints)
+    name_of: Callable[[str, str], str] = field(default=_by_id, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not self.links:
@@ -105,9 +44,12 @@ class Problem:
             "fiber or risk group", [*(f.id for f in self.fibers), *(g.id for g in self.risk_groups)]
         )
         _refuse_repeats("link", [link.id for link in self.links])
-        edges: list[Fiber | Link] = [*self.fibers, *self.links]
-        if loops := [edge.id for edge in edges if edge.a == edge.b]:
+        loops = [f.id for f in self.fibers if f.a == f.b] + [
+            k.id for k in self.links if len({*k.routers}) < 2
+        ]
+        if loops:
             raise InvalidProblemError(f"Both ends are at the same site for {listing(loops)}.")
+        self._check_links()
         if odd := [f.id for f in self.fibers if f.km is not None and not 0 <= f.km < math.inf]:
             raise InvalidProblemError(f"The length of {listing(odd)} must be 0 km or more.")
         for group in self.risk_groups:
@@ -120,39 +62,122 @@ class Problem:
             )
         self.check_paths(self.in_service)
 
+    def _check_links(self) -> None:
+        groups = {group.id for group in self.risk_groups}
+        for link in self.links:
+            for router, site in zip(link.routers, (link.a, link.b), strict=True):
+                if site != self.site_of[router]:
+                    raise InvalidProblemError(
+                        f"Router {router} stands at both {site} and {self.site_of[router]}."
+                    )
+            if link.leased and link.a == link.b:
+                raise InvalidProblemError(f"Link {link.id} stays within one site, so it cannot be leased.")
+            if link.risk_groups and not link.leased:
+                raise InvalidProblemError(f"Link {link.id} has risk groups of its own, and is not leased.")
+            if unknown := [name for name in link.risk_groups if name not in groups]:
+                raise InvalidProblemError(
+                    f"Link {link.id} is in {listing(unknown)}, no risk group of the plant."
+                )
+        if len(self.router_sites) < 2:
+            raise InvalidProblemError(
+                "All routers stand at one site, so there is nothing that a cut could part."
+            )
+
+    def called(self, kind: str, keys: Iterable[str], most: int = 8, last: str = "and") -> str:
+        """The names of some things of one kind, joined for a sentence."""
+        return listing([self.name_of(kind, key) for key in keys], most, last)
+
     @cached_property
     def fiber_number(self) -> dict[str, int]:
         return {fiber.id: number for number, fiber in enumerate(self.fibers)}
 
     @cached_property
+    def site_of(self) -> dict[str, str]:
+        """The site of each router."""
+        return {r: site for k in self.links for r, site in zip(k.routers, (k.a, k.b), strict=True)}
+
+    @cached_property
     def routers(self) -> tuple[str, ...]:
+        return tuple(self.site_of)
+
+    @cached_property
+    def nodes(self) -> tuple[tuple[str, ...], ...]:
+        """The routers, with those that links within a site join as one: no failure parts them."""
+        joined: nx.utils.UnionFind[str] = nx.utils.UnionFind()
+        for link in self.links:
+            if link.a == link.b:
+                joined.union(*link.routers)
+        nodes: dict[str, list[str]] = {}
+        for router in self.routers:
+            nodes.setdefault(joined[router], []).append(router)
+        return tuple(map(tuple, nodes.values()))
+
+    @cached_property
+    def node_number(self) -> dict[str, int]:
+        """By router."""
+        return {router: number for number, node in enumerate(self.nodes) for router in node}
+
+    def nodes_of(self, link: Link) -> tuple[int, int]:
+        a, b = link.routers
+        return self.node_number[a], self.node_number[b]
+
+    @cached_property
+    def router_sites(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(end for link in self.links for end in (link.a, link.b)))
 
     @cached_property
     def sites(self) -> tuple[str, ...]:
-        """The routers' sites, so that a router and its site have one number, then the others."""
-        return tuple(dict.fromkeys([*self.routers, *(end for f in self.fibers for end in (f.a, f.b))]))
+        """The routers' sites, then the others."""
+        return tuple(dict.fromkeys([*self.router_sites, *(end for f in self.fibers for end in (f.a, f.b))]))
 
     @cached_property
     def site_number(self) -> dict[str, int]:
         return {site: number for number, site in enumerate(self.sites)}
 
     @cached_property
-    def risks(self) -> tuple[str, ...]:
-        """The ids of all that can fail: fibers, then risk groups, then sites if they can.
+    def leases(self) -> tuple[Link, ...]:
+        return tuple(link for link in self.links if link.leased)
 
-        A site that has the id of a fiber or a group is called "site:ID".
+    @cached_property
+    def risks(self) -> tuple[str, ...]:
+        """The ids of all that can fail: fibers, risk groups, leased links, then sites if they can.
+
+        A site that has the id of a fiber or a group is called "site:ID", and a leased link that has the
+        id of any of the three "link:ID".
         """
         names = [*(fiber.id for fiber in self.fibers), *(group.id for group in self.risk_groups)]
-        if self.site_failures:
-            taken = set(names)
-            for site in self.sites:
-                name = site
-                while name in taken:
-                    name = f"site:{name}"
-                taken.add(name)
-                names.append(name)
-        return tuple(names)
+        if not (self.site_failures or self.leases):
+            return tuple(names)
+        taken = set(names)
+        sites = [claim("site", site, taken) for site in self.sites]
+        return (*names, *(claim("link", link.id, taken) for link in self.leases), *sites * self.site_failures)
+
+    def risk_record(self, risk: int) -> tuple[RiskKind, str]:
+        """The kind of a risk, and its id among its kind."""
+        kinds: tuple[tuple[RiskKind, Sequence[Fiber | RiskGroup | Link]], ...]
+        kinds = ("fiber", self.fibers), ("risk group", self.risk_groups), ("leased link", self.leases)
+        for kind, records in kinds:
+            if risk < len(records):
+                return kind, records[risk].id
+            risk -= len(records)
+        return "site", self.sites[risk]
+
+    @cached_property
+    def own_risks(self) -> dict[str, tuple[int, ...]]:
+        """By link id, the numbers of the risks that take it down wherever it runs, ascending."""
+        groups = {group.id: number for number, group in enumerate(self.risk_groups, start=len(self.fibers))}
+        leases = {k.id: number for number, k in enumerate(self.leases, start=len(self.fibers) + len(groups))}
+        table = {}
+        for link in self.links:
+            risks = {leases.get(link.id, -1), *map(groups.__getitem__, link.risk_groups)}
+            risks |= {self.site_risk(self.site_number[end]) for end in (link.a, link.b)}
+            table[link.id] = tuple(sorted(risks - {-1}))
+        return table
+
+    @cached_property
+    def node_risks(self) -> tuple[int, ...]:
+        """For each of `nodes`, the failure of its site, or -1 when sites do not fail."""
+        return tuple(self.router_risk(node[0]) for node in self.nodes)
 
     @cached_property
     def fiber_risks(self) -> tuple[tuple[int, ...], ...]:
@@ -176,19 +201,46 @@ class Problem:
         return tuple(map(frozenset, fibers))
 
     @property
+    def limits(self) -> tuple[str, ...]:
+        """All but the plant's shape that could rule out a routing, in words."""
+        rules, routed = self.constraints, [link for link in self.links if link.needs_route]
+        scarce = [
+            f.id
+            for f in self.fibers
+            if f.channels is not None and f.channels - f.channels_in_use < len(routed)
+        ]
+        pinned, capped = [k.id for k in routed if k.pinned], [k.id for k in routed if k.max_km is not None]
+        in_force = {
+            f"max changes {rules.max_changes}": rules.max_changes is not None,
+            f"max stretch {rules.max_stretch or 0:g}": rules.max_stretch,
+            f"{self.called('fiber', rules.avoid, 3)} avoided": rules.avoid,
+            "wavelength continuity": rules.continuity,
+            f"the free channels of {self.called('fiber', scarce, 3)}": scarce,
+            f"{self.called('link', pinned, 3)} pinned": pinned,
+            f"the max_km of {self.called('link', capped, 3)}": capped,
+        }
+        return tuple(words for words, holds in in_force.items() if holds)
+
+    @property
     def has_limits(self) -> bool:
-        """Whether anything but the plant's shape could rule out a routing."""
-        rules = self.constraints
-        scarce = (
-            f.channels is not None and f.channels - f.channels_in_use < len(self.links) for f in self.fibers
-        )
-        held = (link.pinned or link.max_km is not None for link in self.links)
-        options = rules.max_stretch or rules.avoid or rules.max_changes is not None or rules.continuity
-        return bool(options) or any(scarce) or any(held)
+        return bool(self.limits)
 
     def site_risk(self, site: int) -> int:
         """The number of the risk that is this site's failure, or -1 when sites do not fail."""
-        return len(self.fibers) + len(self.risk_groups) + site if self.site_failures else -1
+        return (
+            len(self.fibers) + len(self.risk_groups) + len(self.leases) + site if self.site_failures else -1
+        )
+
+    def router_risk(self, router: str) -> int:
+        return self.site_risk(self.site_number[self.site_of[router]])
+
+    def working(self, routing: Routing) -> list[Link]:
+        """The links that are up while nothing has failed."""
+        return [link for link in self.links if link.id in routing.routes or not link.needs_route]
+
+    def link_risks(self, link: Link, routing: Routing) -> Sequence[int]:
+        """The numbers of the risks that take down a working link, ascending."""
+        return self.route_risks(routing.routes[link.id]) if link.needs_route else self.own_risks[link.id]
 
     def route_risks(self, route: Sequence[str]) -> list[int]:
         """The numbers of the risks that take down a lightpath on these fibers, ascending."""
@@ -204,6 +256,10 @@ class Problem:
         for name, route in routing.routes.items():
             if name not in links:
                 raise InvalidProblemError(f"There is a route for {name}, which is no link of the topology.")
+            if not links[name].needs_route:
+                raise InvalidProblemError(
+                    f"There is a route for {name}, which is leased or stays within a site."
+                )
             self._check_path(links[name], route)
 
     def _check_path(self, link: Link, route: Sequence[str]) -> None:
@@ -218,6 +274,14 @@ class Problem:
             seen.add(at)
         if at != link.b:
             raise InvalidProblemError(f"Link {link.id}: its route ends at {at}, not at {link.b}.")
+
+
+def claim(kind: str, name: str, taken: set[str]) -> str:
+    """Take a name, with its kind before it for as long as something else has it."""
+    while name in taken:
+        name = f"{kind}:{name}"
+    taken.add(name)
+    return name
 
 
 def _refuse_repeats(kind: str, ids: Sequence[str]) -> None:

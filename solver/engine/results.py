@@ -1,9 +1,9 @@
 """What the engine answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 
 
 @dataclass(frozen=True)
@@ -11,12 +11,14 @@ class Cut:
     """A set of failures that disconnects the routers.
 
     `isolated` is the routers outside the largest part that is left. The cut is `unavoidable` when
-    it separates routers in the plant itself, so that no routing survives it.
+    it separates routers in the plant itself, so that no routing survives it. `stretches` has, for each
+    risk, the consecutive fibers that drop the same links, in order: any of them makes the same cut.
     """
 
     risks: tuple[str, ...]
     isolated: tuple[str, ...]
     unavoidable: bool
+    stretches: tuple[tuple[str, ...], ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Survivability:
     unavoidable_cuts: int | None
     #: How many sets of `mclc + 1` failures disconnect.
     next_cuts: int | None
-    #: Some of the minimum cuts, the avoidable ones first.
+    #: Some of the minimum cuts: those that isolate the most first, and among equals the avoidable.
     weakest: tuple[Cut, ...]
-    #: Links without a route.
+    #: Links that need a route and have none.
     down: tuple[str, ...]
     #: The summed length of the lightpaths over fibers of known length; None if none is known.
     total_km: float | None

@@ -13,7 +13,7 @@ from itertools import combinations
 import networkx as nx
 
 from solver.engine.errors import OptionError
-from solver.engine.problem import Fiber, Link
+from solver.engine.records import Fiber, Link
 
 CONNECTIVITY = 4
 

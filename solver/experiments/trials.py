@@ -10,7 +10,7 @@ from solver.engine.clock import Clock
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.load import load_bound, load_factor, weighted_load_factor
 from solver.engine.metrics.outage import outage
-from solver.engine.problem import Fiber
+from solver.engine.records import Fiber
 from solver.experiments.instances import CONNECTIVITY, nsfnet4, random_topology, sites_of, usnet4
 
 

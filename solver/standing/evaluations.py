@@ -2,7 +2,6 @@
 
 import threading
 from dataclasses import asdict, fields, replace
-from statistics import median
 from typing import Any
 
 from planner.models import Routing
@@ -51,7 +50,7 @@ def evaluate(
 
 def store(case: Case, routing: Routing, found: engine.Survivability) -> Evaluation:
     values = asdict(found) | {"witness": list(found.witness), "down": dict(case.routed(routing).down)}
-    values["upper_bound"] = upper_bound(case.problem, Clock()).value
+    values["upper_bound"] = upper_bound(case.problem, Clock())
     return Evaluation.objects.update_or_create(**_key(case, routing), defaults=values)[0]
 
 
@@ -72,13 +71,17 @@ def broken_limits(case: Case, routing: engine.Routing) -> list[str]:
 
 def usual_rates(problem: engine.Problem) -> tuple[FailureRates, str]:
     """The failure rates behind the downtime in history, and a sentence that states them."""
-    own = FailureRates(uniform=None)
-    known = [p for p in own.probabilities(problem, ())[: len(problem.fibers)] if p]
-    if not known:
-        return FailureRates(), "Every risk is taken to be down 1% of the time, since no fiber has a length."
-    return replace(own, fallback=median(known)), (
-        f"Fibers are cut {own.cuts_per_1000_km:g} times a year per 1,000 km and repaired in {own.repair_hours:g} "
-        "hours, unless the inventory gives a probability. Other risks count as a median fiber."
+    rates = FailureRates.usual(problem)
+    if all(fiber.km is None and fiber.failure_probability is None for fiber in problem.fibers):
+        return (
+            rates,
+            "No fiber has a length, so a risk without a probability is taken to be down 1% of the time.",
+        )
+    leases = " A leased link counts as the plant's shortest path between its ends." * bool(problem.leases)
+    return rates, (
+        f"Fibers are cut {rates.cuts_per_1000_km:g} times a year per 1,000 km and repaired in "
+        f"{rates.repair_hours:g} hours, unless the inventory gives a probability.{leases} Other risks count as a "
+        "median fiber."
     )
 
 

@@ -78,7 +78,7 @@ def test_a_file_without_routes_leaves_the_lightpaths_in_service():
     report = store(square(topologies=[{"name": "core", "links": [*links, {"id": "L3", "a": "A", "b": "C"}]}]))
 
     assert routes() == {"L1": ("AB",), "L2": ("AC", "BC"), "L3": ()}
-    assert report.warnings == ["core: link L3 is down: it has no route."]
+    assert report.warnings == ["core: link L3 is down: it has no route on record."]
 
 
 def test_a_fiber_id_reused_elsewhere_breaks_the_lightpaths_on_it():

@@ -18,6 +18,9 @@ class Command(base.Command):
         )
         parser.add_argument("--output", type=Path, metavar="FILE", help="for csv, a .zip file or a folder")
         parser.add_argument("--routing", type=int, metavar="ID", help="write this routing's routes instead")
+        parser.add_argument(
+            "--transceiver", metavar="TYPE", help="for gnpy: the type of transceiver to ask for"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         network_name, _, topology_name = options["target"].partition("/")
@@ -30,10 +33,11 @@ class Command(base.Command):
         format = options["format"] or (suffix if suffix in formats.EXPORT_FORMATS else "json")
 
         document = current_document(network, chosen, routing)
-        for warning in document.warnings:
+        output = formats.write(document, format, options["transceiver"])
+        for warning in (*document.warnings, *output.warnings):
             self.warn(warning)
         if path is None:
-            self.print_file(formats.write(document, format))
+            self.print_file(output)
             return
         if format == "csv" and path.suffix.lower() != ".zip":
             path.mkdir(parents=True, exist_ok=True)
@@ -43,5 +47,5 @@ class Command(base.Command):
             for name, data in tables.items():
                 (path / name).write_bytes(data)
         else:
-            path.write_bytes(formats.write(document, format).data)
+            path.write_bytes(output.data)
         self.emit({"network": network.name, "format": format, "output": str(path)}, f"Wrote {path}.")

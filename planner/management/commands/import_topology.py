@@ -11,6 +11,9 @@ class Command(ImportCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE")
+        parser.add_argument(
+            "more", nargs="*", metavar="FILE", help="its routers or routes, if they stand apart"
+        )
         parser.add_argument("--network", required=True, help="the network whose plant it runs on")
         parser.add_argument(
             "--name", help="the topology's name (default: the one in the file, or the file's)"
@@ -18,4 +21,4 @@ class Command(ImportCommand):
         super().add_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.store([options["file"]], options, lookup.network(options["network"]))
+        self.store([options["file"], *options["more"]], options, lookup.network(options["network"]))

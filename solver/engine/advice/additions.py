@@ -13,7 +13,8 @@ import networkx as nx
 
 from solver.engine.advice.phrases import did_you_mean
 from solver.engine.errors import OptionError
-from solver.engine.problem import Fiber, Link, Problem
+from solver.engine.problem import Problem
+from solver.engine.records import Fiber, Link
 
 #: The latitude and longitude, in degrees, of the sites that have them.
 Coordinates = Mapping[str, tuple[float, float]]
@@ -24,7 +25,10 @@ _EARTH_DIAMETER_KM = 12_742.0
 
 @dataclass(frozen=True)
 class Addition:
-    """A logical link between two routers, or a fiber in a trench of its own between two sites."""
+    """A logical link between two routers, or a fiber in a trench of its own between two sites.
+
+    An end of a link can also be a site: it is then the one router there, or else a new one.
+    """
 
     add: Literal["link", "fiber"]
     a: str
@@ -35,7 +39,7 @@ class Surveyor:
     """Estimates the lengths of additions to a plant."""
 
     def __init__(self, problem: Problem, coordinates: Coordinates) -> None:
-        self._coordinates = coordinates
+        self._coordinates, self._site_of = coordinates, problem.site_of
         self._measured = [(f.a, f.b, f.km) for f in problem.fibers if f.km is not None]
         self._plant: nx.MultiGraph[str] = nx.MultiGraph()
         self._plant.add_nodes_from(problem.sites)
@@ -48,6 +52,8 @@ class Surveyor:
         Each falls back on the other's estimate; None means that there is neither.
         """
         a, b = addition.a, addition.b
+        if addition.add == "link":
+            a, b = self._site_of.get(a, a), self._site_of.get(b, b)
         follows_plant = addition.add == "link" or self._plant.has_edge(a, b)
         ways = (self._along_plant, self._overland) if follows_plant else (self._overland, self._along_plant)
         return next((round(km, 1) for way in ways if (km := way(a, b)) is not None), None)
@@ -90,37 +96,55 @@ def with_additions(
     >>> fiber.id, fiber.km
     ('new-fiber-1', 80)
     """
-    for addition in additions:
-        _check(problem, addition)
-    return build(problem, additions, Surveyor(problem, coordinates))
+    return build(problem, [_checked(problem, each) for each in additions], Surveyor(problem, coordinates))
 
 
-def build(problem: Problem, additions: Sequence[Addition], surveyor: Surveyor | None) -> Problem:
-    """Build additions that are known to be sound. Without a surveyor, new fibers have no length."""
-    if problem.constraints.max_stretch is not None and all(fiber.km is None for fiber in problem.fibers):
-        surveyor = None  # stretch is counted in fibers here, which a single length would rule out
+def build(problem: Problem, additions: Sequence[Addition], surveyor: Surveyor) -> Problem:
+    """Build additions that are known to be sound."""
+    # Stretch is counted in fibers on a plant without lengths, which a single length would rule out.
+    measured = problem.constraints.max_stretch is None or any(f.km is not None for f in problem.fibers)
     fibers, links = list(problem.fibers), list(problem.links)
     for addition in additions:
         if addition.add == "link":
-            links.append(Link(_fresh_id("link", {link.id for link in links}), addition.a, addition.b))
+            (a, a_router), (b, b_router) = (_end(problem, end) for end in (addition.a, addition.b))
+            name = _fresh_id("link", {link.id for link in links})
+            links.append(Link(name, a, b, a_router=a_router, b_router=b_router))
         else:
             name = _fresh_id("fiber", {*problem.risks, *problem.sites, *(fiber.id for fiber in fibers)})
-            fibers.append(Fiber(name, addition.a, addition.b, surveyor.km(addition) if surveyor else None))
+            km = surveyor.km(addition) if measured else None
+            fibers.append(Fiber(name, addition.a, addition.b, km, planned=True))
     return replace(problem, fibers=fibers, links=links)
+
+
+def _end(problem: Problem, router: str) -> tuple[str, str]:
+    site = problem.site_of.get(router, router)
+    return site, "" if router == site else router
 
 
 def _fresh_id(kind: str, taken: Collection[str]) -> str:
     return next(name for number in count(1) if (name := f"new-{kind}-{number}") not in taken)
 
 
-def _check(problem: Problem, addition: Addition) -> None:
+def _checked(problem: Problem, addition: Addition) -> Addition:
+    """The addition with routers at the ends of a link, and sites at those of a fiber."""
     if addition.add not in ("link", "fiber"):
         raise OptionError(f'What can be added is a "link" or a "fiber", not "{addition.add}".')
-    for site in (addition.a, addition.b):
-        if site not in problem.site_number:
-            hint = did_you_mean(site, problem.sites)
-            raise OptionError(
-                f'Cannot add a {addition.add} at "{site}": no fiber of the plant reaches such a site.{hint}'
-            )
-    if addition.a == addition.b:
-        raise OptionError(f"Cannot add a {addition.add} with both ends at {addition.a}.")
+    a, b = (_meant(problem, addition.add, end) for end in (addition.a, addition.b))
+    if a == b:
+        raise OptionError(f"Cannot add a {addition.add} with both ends at {problem.name_of('site', a)}.")
+    return Addition(addition.add, a, b)
+
+
+def _meant(problem: Problem, kind: str, end: str) -> str:
+    if kind == "link" and end in problem.site_of:
+        return end
+    if (site := end if end in problem.site_number else problem.site_of.get(end)) is None:
+        hint = did_you_mean(end, [*problem.sites, *problem.routers])
+        raise OptionError(f'Cannot add a {kind} at "{end}": no fiber of the plant reaches such a site.{hint}')
+    routers = [router for router in problem.routers if kind == "link" and problem.site_of[router] == site]
+    if routers[1:]:
+        raise OptionError(
+            f"Cannot add a link at {problem.name_of('site', site)} without saying which router: "
+            f"{problem.called('router', routers, last='or')}."
+        )
+    return routers[0] if routers else site

@@ -44,6 +44,8 @@ class Advice:
     seconds: float
     #: Advice that ends as "finished" is the same again for the same seed.
     ended: Literal["finished", "time_limit", "interrupted"]
+    #: Whether it is proved that no routing of this MCLC has fewer minimum cuts.
+    min_cuts_optimal: bool = False
 
 
 def advise(
@@ -116,6 +118,7 @@ class _Consultation:
             reached=None if target is None else (sequence[-1].mclc if sequence else base.mclc) >= target,
             seconds=clock.elapsed,
             ended="interrupted" if clock.interrupted else "time_limit" if timetable.cut_short else "finished",
+            min_cuts_optimal=base.mclc == base.bound and (exact or base.min_cuts == 1),
         )
 
     def _plan(self, clock: Clock) -> tuple[Trial, bool]:

@@ -9,11 +9,10 @@ from itertools import combinations, islice, product
 import networkx as nx
 
 from solver.engine.advice.additions import Addition, Surveyor
-from solver.engine.advice.losses import dark_fibers
 from solver.engine.advice.replanning import Trial
 from solver.engine.clock import Clock
 from solver.engine.metrics.bound import plant_cuts
-from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, parts
+from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, dark_fibers, parts
 from solver.engine.problem import Problem
 
 _MOST_LISTED = 100_000
@@ -27,7 +26,7 @@ Pair = tuple[str, str]
 
 
 class Candidates:
-    """Pairs of sites, each scored by the minimum cuts that a new link or fiber between them could mend."""
+    """Pairs of routers and of sites, each scored by the minimum cuts that a new link or fiber could mend."""
 
     def __init__(self, trial: Trial, surveyor: Surveyor, rng: random.Random, clock: Clock) -> None:
         problem, routing = trial.problem, trial.routing
@@ -36,7 +35,7 @@ class Candidates:
         unavoidable = _sample(plant_cuts(problem), trial.mclc, _PLANT_CUTS, rng, clock)
         others = _sample(CutFinder(problem, routing), trial.mclc, _ROUTING_CUTS, rng, clock)
         ends = {end for cut in unavoidable for name in dark_fibers(problem, cut) for end in self._ends(name)}
-        self._landings = sorted({*problem.routers, *ends})
+        self._landings = sorted({*problem.router_sites, *ends})
         for cut in dict.fromkeys([*unavoidable, *others, trial.best.witness]):
             if not clock.expired:
                 self._score(cut, parts(problem, routing, cut))
@@ -50,8 +49,9 @@ class Candidates:
 
     def doubles(self, most: int) -> list[tuple[Addition, Addition]]:
         """Links on fibers of their own, which mend a cut even where neither would alone."""
-        fibers = self._choose([(Addition("fiber", *pair), n) for pair, n in self._apart.most_common()], most)
-        return [(fiber, Addition("link", fiber.a, fiber.b)) for fiber in fibers]
+        links = self._choose([(Addition("link", *pair), n) for pair, n in self._apart.most_common()], most)
+        site_of = self._problem.site_of
+        return [(Addition("fiber", site_of[link.a], site_of[link.b]), link) for link in links]
 
     def _choose(self, scored: list[tuple[Addition, int]], most: int) -> list[Addition]:
         """Those that mend the most, and a few that mend the most for their length."""
@@ -67,19 +67,22 @@ class Candidates:
         return _pair(found.a, found.b)
 
     def _score(self, cut: tuple[int, ...], groups: list[list[str]]) -> None:
-        problem = self._problem
+        problem, site_of = self._problem, self._problem.site_of
         part_of = {router: number for number, group in enumerate(groups) for router in group}
-        across = [k for k in problem.links if {k.a, k.b} <= part_of.keys() and part_of[k.a] != part_of[k.b]]
+        standing = (link for link in problem.links if part_of.keys() >= {*link.routers})
+        across = [link for link in standing if part_of[link.routers[0]] != part_of[link.routers[1]]]
         dark = dark_fibers(problem, cut)
         side_of = _plant_sides(problem, dark)
         for one, other in combinations(groups, 2):
             for a, b in product(one, other):
-                self._apart[_pair(a, b)] += 1
-                if side_of[a] == side_of[b]:
+                if site_of[a] != site_of[b]:
+                    self._apart[_pair(a, b)] += 1
+                if side_of[site_of[a]] == side_of[site_of[b]]:
                     self._links[_pair(a, b)] += _BINDING if len(across) <= len(cut) else 1
         # A link across the cut survives it on a fiber of its own, or on one beside a fiber that failed.
-        self._fibers.update(sorted({_pair(link.a, link.b) for link in across} | set(map(self._ends, dark))))
-        if len(sides := {side_of[router] for router in part_of}) > 1:
+        beside = {_pair(link.a, link.b) for link in across if link.needs_route} | set(map(self._ends, dark))
+        self._fibers.update(sorted(beside))
+        if len(sides := {side_of[site_of[router]] for router in part_of}) > 1:
             for a, b in combinations([site for site in self._landings if side_of[site] in sides], 2):
                 if side_of[a] != side_of[b]:
                     self._fibers[a, b] += _BINDING

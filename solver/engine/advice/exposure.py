@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.engine.advice.losses import Loss, loss
-from solver.engine.advice.phrases import RiskKind, kind_of
 from solver.engine.clock import Clock, run
 from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import plant_cuts
@@ -14,7 +13,9 @@ from solver.engine.metrics.cuts import CutFinder
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.outage import outage
 from solver.engine.metrics.survivability import COUNTING_WORK, smallest_cut
-from solver.engine.problem import Problem, Routing
+from solver.engine.metrics.weakest import stretches
+from solver.engine.problem import Problem, RiskKind
+from solver.engine.records import Routing
 
 _MOST_LISTED = 1 << 21
 
@@ -32,6 +33,8 @@ class RiskExposure(Loss):
     outage_share: float
     #: Whether it is in minimum cuts, and no routing survives any of those.
     unavoidable: bool | None
+    #: The consecutive fibers that drop the same links as it does, in order; else itself alone.
+    stretch: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,18 +73,19 @@ def _rank(problem: Problem, routing: Routing, failures: FailureRates, seed: int,
         total, cuts = _cuts_by_risk(finder, mclc, counting)
         # Whatever separates routers in the plant is a cut of the routing too, so these are among its own.
         doomed = _cuts_by_risk(plant_cuts(problem), mclc, counting)[1] if cuts else {}
-    outages = outage(problem, routing, failures, clock, seed)
+    outages, stretch_of = outage(problem, routing, failures, clock, seed), stretches(problem, routing)
 
     def describe(risk: int) -> RiskExposure:
         own = cuts.get(risk)
         return RiskExposure(
             **vars(losses[risk]),
             risk=problem.risks[risk],
-            kind=kind_of(problem, risk),
+            kind=problem.risk_record(risk)[0],
             min_cuts=own,
             min_cut_share=own / total if own is not None and total else None,
             outage_share=outages.shares.get(problem.risks[risk], 0.0),
             unavoidable=False if own == 0 else own == doomed[risk] if doomed else None,
+            stretch=stretch_of[problem.risks[risk]],
         )
 
     ranked = sorted(map(describe, range(len(problem.risks))), key=_severity, reverse=True)

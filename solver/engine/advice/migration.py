@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from solver.engine.audit import moved
-from solver.engine.metrics.cuts import CutFinder, parts
-from solver.engine.problem import Problem, Routing
+from solver.engine.metrics.cuts import CutFinder, parts, web_of
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 
 class Slot(NamedTuple):
@@ -76,10 +77,11 @@ class Migration:
 
     def finder(self, routing: Routing) -> CutFinder:
         """The cuts of one of the routings on the way."""
-        links = [link for link in self.problem.links if link.id in routing.routes]
-        return CutFinder.over(
-            self.problem, links, [self._risks[routing.routes[k.id]] for k in links], merge=True
-        )
+        problem, links = self.problem, self.problem.working(routing)
+        risks = [
+            self._risks[routing.routes[k.id]] if k.needs_route else problem.own_risks[k.id] for k in links
+        ]
+        return CutFinder.over(problem, web_of(problem, links, risks), merge=True)
 
     def taken(self, state: int, move: int) -> list[Slot]:
         """The slots that the move needs and that are not free in this state."""
@@ -95,8 +97,7 @@ class Migration:
         if key not in self._splits:
             link = self.links[move]
             self._splits[key] = link.id in self.before.routes and not any(
-                link.a in part and link.b in part
-                for part in parts(self.problem, self.routing(state, move), ())
+                {*link.routers} <= {*part} for part in parts(self.problem, self.routing(state, move), ())
             )
         return self._splits[key]
 

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from solver.engine.advice.losses import dark_fibers
 from solver.engine.advice.migration import Migration
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
-from solver.engine.metrics.cuts import WORK_PER_SECOND, parts
+from solver.engine.metrics.cuts import WORK_PER_SECOND, dark_fibers, parts
 
 #: Up to this many moves, only the clock stops the search short of trying everything.
 _EXHAUSTIVE_MOVES = 14
@@ -201,7 +200,7 @@ class OrderSearch:
             for move in pending:
                 link = migration.links[move]
                 route = migration.after.routes.get(link.id)
-                if route and dark.isdisjoint(route) and part_of[link.a] != part_of[link.b]:
+                if route and dark.isdisjoint(route) and len({part_of[end] for end in link.routers}) > 1:
                     mended[move] += 1
         return mended
 

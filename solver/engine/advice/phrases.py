@@ -1,13 +1,10 @@
 """Phrases that the sentences of the advice share."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
-from typing import Literal
 
 from solver.engine.errors import listing
 from solver.engine.problem import Problem
-
-RiskKind = Literal["fiber", "risk group", "site"]
 
 
 def counted(count: int, noun: str) -> str:
@@ -22,18 +19,25 @@ def did_you_mean(wrong: str, known: Iterable[str]) -> str:
     return f' Did you mean "{by_lowercase[close[0]]}"?' if close else ""
 
 
-def kind_of(problem: Problem, risk: int) -> RiskKind:
-    if risk < len(problem.fibers):
-        return "fiber"
-    return "risk group" if risk < len(problem.fibers) + len(problem.risk_groups) else "site"
-
-
 def named_risks(problem: Problem, names: Collection[str], last: str = "and") -> str:
     """Join risks for a sentence: "F1, risk group duct-7 and site Oslo"."""
-    phrases = []
-    for risk, name in enumerate(problem.risks):
-        if name in names:
-            kind = kind_of(problem, risk)
-            own = problem.sites[risk - problem.site_risk(0)] if kind == "site" else name
-            phrases.append(own if kind == "fiber" else f"{kind} {own}")
-    return listing(phrases, last=last)
+    return named_stretches(problem, [(name,) for name in names], last)
+
+
+def named_stretches(problem: Problem, stretches: Iterable[Sequence[str]], last: str) -> str:
+    """Like `named_risks`, where a long stretch of fibers is told by its two ends."""
+    number = {name: risk for risk, name in enumerate(problem.risks)}
+    phrases = {}
+    for stretch in stretches:
+        words = [_risk(problem, number[name]) for name in stretch]
+        if stretch[2:]:
+            phrases[number[stretch[0]]] = f"any of the {len(words)} spans from {words[0]} to {words[-1]}"
+        else:
+            phrases.update(zip(map(number.__getitem__, stretch), words, strict=True))
+    return listing([phrases[risk] for risk in sorted(phrases)], last=last)
+
+
+def _risk(problem: Problem, risk: int) -> str:
+    kind, key = problem.risk_record(risk)
+    name = key if kind == "risk group" else problem.name_of(kind.removeprefix("leased "), key)
+    return name if kind == "fiber" else f"{kind} {name}"

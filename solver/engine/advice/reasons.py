@@ -1,6 +1,7 @@
 """Says why MCLC is no higher: too few links, too thin a plant, a constraint, or links that must meet."""
 
 from collections import Counter
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
@@ -8,14 +9,13 @@ from typing import Literal
 import networkx as nx
 
 from solver.engine.advice.collisions import colliding_cuts, colliding_demands
-from solver.engine.advice.losses import dark_fibers
 from solver.engine.advice.phrases import counted, named_risks
 from solver.engine.advice.replanning import Trial
 from solver.engine.algorithms.feasible import Demand, describe
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError, listing
-from solver.engine.metrics.bound import plant_cuts
-from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, parts
+from solver.engine.metrics.bound import plant_cuts, plant_web, router_cuts
+from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, parts, parts_over
 from solver.engine.problem import Problem
 
 _MOST_GROUPS_NAMED = 4
@@ -45,7 +45,7 @@ def explain(trial: Trial, seed: int, clock: Clock) -> Reason:
         )
     if trial.conflicts:
         return _collision(trial, seed, clock)
-    logical, physical = _too_few_links(trial) or _router_in_between(trial), _bottleneck(trial)
+    logical, physical = _too_few_links(trial) or _beyond_routing(trial), _bottleneck(trial)
     if logical and physical and trial.mclc:
         return logical[0], f"{logical[1][:-1]}; the plant allows no more either: {physical[1]}."
     if logical:
@@ -62,45 +62,59 @@ def _too_few_links(trial: Trial) -> Reason | None:
         apart = sorted(router for part in parts(problem, trial.routing, ())[1:] for router in part)
         return Limit(
             "routers", tuple(apart)
-        ), f"No link joins {listing(apart)} to the other routers, so MCLC is 0."
-    degree = Counter(end for link in problem.links for end in (link.a, link.b))
-    if routers := sorted(router for router in problem.routers if degree[router] == mclc):
-        links = [link.id for link in problem.links if link.a in routers or link.b in routers]
+        ), f"No link joins {problem.called('router', apart)} to the other routers, so MCLC is 0."
+    ends = [pair for pair in map(problem.nodes_of, problem.links) if pair[0] != pair[1]]
+    degree = Counter(node for pair in ends for node in pair)
+    if routers := sorted(
+        node[0] for n, node in enumerate(problem.nodes) if degree[n] == mclc and not node[1:]
+    ):
+        links = [link.id for link in problem.links if {*link.routers} & {*routers}]
         claim = (
-            f"Routers {listing(routers)} have only {counted(mclc, 'link')} each"
+            f"Routers {problem.called('router', routers)} have only {counted(mclc, 'link')} each"
             if routers[1:]
-            else f"Router {routers[0]} has only {counted(mclc, 'link')} ({listing(links)})"
+            else f"Router {problem.called('router', routers)} has only {counted(mclc, 'link')} "
+            f"({problem.called('link', links)})"
         )
     else:
-        topology: nx.Graph[str] = nx.Graph()
-        widths = Counter((min(k.a, k.b), max(k.a, k.b)) for k in problem.links)
+        topology: nx.Graph[int] = nx.Graph()
+        widths = Counter((min(pair), max(pair)) for pair in ends)
         topology.add_weighted_edges_from((a, b, width) for (a, b), width in widths.items())
         width, sides = nx.stoer_wagner(topology)
         if width > mclc:
             return None
-        routers = min(map(sorted, sides), key=lambda side: (len(side), side))
-        links = [link.id for link in problem.links if (link.a in routers) != (link.b in routers)]
-        claim = f"Routers {listing(routers)} reach the others over only {counted(mclc, 'link')} ({listing(links)})"
+        routers = _smallest([router for node in side for router in problem.nodes[node]] for side in sides)
+        links = _leaving(problem, routers)
+        claim = (
+            f"Routers {problem.called('router', routers)} reach the others over only {counted(mclc, 'link')} "
+            f"({problem.called('link', links)})"
+        )
     return Limit("routers", tuple(routers), tuple(links)), f"{claim}, so no routing has an MCLC above {mclc}."
 
 
-def _router_in_between(trial: Trial) -> Reason | None:
-    """Where sites fail: routers that all links between some others pass through."""
+def _smallest(sides: Iterable[Iterable[str]]) -> list[str]:
+    return min(filter(None, map(sorted, sides)), key=lambda side: (len(side), side))
+
+
+def _leaving(problem: Problem, routers: Collection[str]) -> list[str]:
+    return [link.id for link in problem.links if (link.routers[0] in routers) != (link.routers[1] in routers)]
+
+
+def _beyond_routing(trial: Trial) -> Reason | None:
+    """Failures that cut routers off wherever the lightpaths run: of other routers' sites, and of leased links."""
     problem = trial.problem
-    if not problem.site_failures:
+    if not (problem.site_failures or problem.leases) or not (
+        cut := _cut_of_size(router_cuts(problem), trial.mclc)
+    ):
         return None
-    ends = [[problem.site_risk(problem.site_number[end]) for end in (k.a, k.b)] for k in problem.links]
-    if not (cut := _cut_of_size(CutFinder.over(problem, problem.links, ends, merge=True), trial.mclc)):
-        return None
-    hubs = {problem.sites[risk - problem.site_risk(0)] for risk in cut}
-    topology: nx.Graph[str] = nx.Graph((link.a, link.b) for link in problem.links)
-    topology.remove_nodes_from(hubs)
-    behind = min(map(sorted, nx.connected_components(topology)), key=lambda side: (len(side), side))
-    links = [link.id for link in problem.links if (link.a in behind) != (link.b in behind)]
+    standing = [router for router in problem.routers if problem.router_risk(router) not in cut]
+    behind = _smallest(
+        parts_over(standing, (k for k in problem.links if not {*cut} & {*problem.own_risks[k.id]}))
+    )
     risks = tuple(problem.risks[risk] for risk in cut)
-    return Limit("routers", tuple(behind), tuple(links), risks), (
-        f"Every link from {listing(behind)} to the other routers ends at {named_risks(problem, risks, 'or')}, "
-        f"which can fail, so no routing has an MCLC above {trial.mclc}."
+    how = "ends at {}, which can fail" if {*cut} <= {*problem.node_risks} else "goes down with {}"
+    return Limit("routers", tuple(behind), tuple(_leaving(problem, behind)), risks), (
+        f"Every link from {problem.called('router', behind)} to the other routers "
+        f"{how.format(named_risks(problem, risks, 'or'))}, so no routing has an MCLC above {trial.mclc}."
     )
 
 
@@ -109,16 +123,16 @@ def _bottleneck(trial: Trial) -> Reason | None:
     problem = trial.problem
     if not (cut := _cut_of_size(plant_cuts(problem), trial.mclc)):
         return None
-    dark = dark_fibers(problem, cut)
-    plant: nx.Graph[str] = nx.Graph((fiber.a, fiber.b) for fiber in problem.fibers if fiber.id not in dark)
-    standing = {
-        router for number, router in enumerate(problem.routers) if problem.site_risk(number) not in cut
-    }
-    plant.add_nodes_from(standing)
-    sides = [sorted(standing & side) for side in nx.connected_components(plant) if standing & side]
-    behind = min(sides, key=lambda side: (len(side), side))
+    web, node_of = plant_web(problem)
+    plant: nx.Graph[int] = nx.Graph(
+        pair for pair, own in zip(web.ends, web.risks, strict=True) if not {*cut} & {*own}
+    )
+    plant.add_nodes_from(node_of.values())
+    standing = [router for router in problem.routers if problem.router_risk(router) not in cut]
+    behind = _smallest([r for r in standing if node_of[r] in side] for side in nx.connected_components(plant))
     risks = tuple(problem.risks[risk] for risk in cut)
-    clause = f"every path from {listing(behind)} to the other routers runs through {named_risks(problem, risks, 'or')}"
+    through = named_risks(problem, risks, "or")
+    clause = f"every path from {problem.called('router', behind)} to the other routers runs through {through}"
     return Limit("plant", tuple(behind), risks=risks), clause
 
 
@@ -139,12 +153,13 @@ def _collision(trial: Trial, seed: int, clock: Clock) -> Reason:
     names = tuple(link.id for link in links)
     failures = "one failure takes" if trial.mclc == 1 else f"{trial.mclc} failures take"
     sentence = (
-        f"Links {listing(names, 12)} cannot all be routed apart on this plant: "
+        f"Links {problem.called('link', names, 12)} cannot all be routed apart on this plant: "
         f"however they run, {failures} down enough of them to cut routers off"
     )
     if 1 < len(groups) <= _MOST_GROUPS_NAMED:
-        sentence += f" ({listing([' + '.join(link.id for link in group) for group in groups], last='or')})"
-    routers = tuple(sorted({end for link in links for end in (link.a, link.b)}))
+        together = [" + ".join(problem.name_of("link", link.id) for link in group) for group in groups]
+        sentence += f" ({listing(together, last='or')})"
+    routers = tuple(sorted({end for link in links for end in link.routers}))
     return Limit("links", routers, names), f"{sentence}."
 
 

@@ -15,7 +15,8 @@ from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
 from solver.engine.metrics.bound import upper_bound
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 _GLANCE_STEPS_A_LINK, _CLIMB_STEPS_A_LINK = 20, 100
 _PROOF_EFFORT = 0.25
@@ -35,7 +36,7 @@ class Trial:
 
     def __init__(self, problem: Problem, seed: str, clock: Clock, warm: Draft | None = None) -> None:
         self.problem = problem
-        self.bound = upper_bound(problem, clock).value
+        self.bound = upper_bound(problem, clock)
         #: Once `bound` is lowered by a proof: conflicts that no routing avoids all of.
         self.conflicts: list[Conflict] = []
         self._bench = Workbench(Limits(problem), self.bound + 1, seed)
@@ -67,7 +68,7 @@ class Trial:
             return False  # a new fiber has shortened the paths that stretch is measured against
         for link in range(len(warm.routes)):
             bench.lay(link, warm)
-        return all(bench.lay_shortest(link) for link in range(len(warm.routes), len(self.problem.links)))
+        return all(bench.lay_shortest(link) for link in bench.limits.routed if link >= len(warm.routes))
 
     def _score(self, clock: Clock) -> Candidate:
         return score(self._bench.limits, self._bench.draft(), self.bound, None, clock, deep=False)

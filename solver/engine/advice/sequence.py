@@ -7,8 +7,8 @@ from solver.engine.advice.additions import Addition
 from solver.engine.advice.replanning import Trial
 from solver.engine.advice.suggestions import Option, Planner, Suggestion, worth_screening
 from solver.engine.clock import Clock
-from solver.engine.metrics.bound import plant_cuts
-from solver.engine.metrics.cuts import WORK_PER_SECOND, parts
+from solver.engine.metrics.bound import plant_cuts, plant_web
+from solver.engine.metrics.cuts import WORK_PER_SECOND, parts, web_of
 
 _LONGEST = 40
 _DOUBLES_SCREENED = 3
@@ -60,9 +60,9 @@ class Campaign:
         if trial.mclc >= self._target:
             return (-self._target,)
         problem, lacking = trial.problem, 0
-        for edges in (problem.links, problem.fibers):
-            degree = Counter(end for edge in edges for end in (edge.a, edge.b))
-            lacking += sum(max(self._target - degree[router], 0) for router in problem.routers)
+        for web in (web_of(problem, problem.links, ()), plant_web(problem)[0]):
+            degree = Counter(end for a, b in web.ends if a != b for end in (a, b))
+            lacking += sum(max(self._target - degree[node], 0) for node in range(len(web.node_risks)))
         unavoidable = plant_cuts(problem).listing(trial.mclc, self._clock, work=WORK_PER_SECOND // 10).count
         return -trial.mclc, len(parts(problem, trial.routing, ())), lacking + unavoidable, trial.best.min_cuts
 

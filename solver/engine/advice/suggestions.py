@@ -49,11 +49,9 @@ class Planner:
 
     def start(self, additions: Sequence[Addition], clock: Clock, warm: Trial | None = None) -> Trial | None:
         """A first routing with these built, or None if they leave none or time has run out."""
-        # The length of a new fiber is a guess, so no link with a max_km may depend on it. Stretch needs it.
-        surveyor = None if self._problem.constraints.max_stretch is None else self._surveyor
         if not clock.expired:
             with suppress(InfeasibleError, OptionError, OutOfTimeError):
-                problem = build(self._problem, additions, surveyor)
+                problem = build(self._problem, additions, self._surveyor)
                 return Trial(problem, f"{self._seed} trial", clock, warm.best.draft if warm else None)
         return None
 

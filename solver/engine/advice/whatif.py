@@ -4,13 +4,15 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from solver.engine.advice.losses import Loss, dark_fibers, loss
-from solver.engine.advice.phrases import counted, did_you_mean, named_risks
+from solver.engine.advice.losses import Loss, loss
+from solver.engine.advice.phrases import counted, did_you_mean, named_risks, named_stretches
 from solver.engine.clock import Clock, run
-from solver.engine.errors import OptionError, listing
+from solver.engine.errors import OptionError
 from solver.engine.kernels.compiler import ready
+from solver.engine.metrics.cuts import dark_fibers
 from solver.engine.metrics.survivability import measure
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem, claim
+from solver.engine.records import Routing
 from solver.engine.results import Cut
 
 
@@ -20,7 +22,7 @@ class WhatIf(Loss):
 
     failed: tuple[str, ...]
     #: The fewest further failures that disconnect the routers that are left; always exact.
-    #: 0 if they are apart already, and None if fewer than two are left.
+    #: 0 if they are apart already, and None if no cut can part those that are left.
     margin: int | None
     #: How many such sets there are; None without a margin, or if they were not all counted.
     next_cuts: int | None
@@ -37,8 +39,9 @@ def what_if(
     time_limit: float | None,
     stop: threading.Event | None = None,
 ) -> WhatIf:
-    """Fail these fibers, risk groups and sites. A site with the id of one of the others is "site:ID".
+    """Fail these fibers, risk groups, sites, leased links and routers.
 
+    One that has the id of an earlier kind in that list is "site:ID", "link:ID" or "router:ID".
     A site can be named in any case: `problem.site_failures` only says whether more of them can fail.
     The margin is exact or OutOfTimeError is raised.
 
@@ -50,19 +53,21 @@ def what_if(
     """
     problem.check_paths(routing)
     with_sites = replace(problem, site_failures=True)
-    risks = _risk_numbers(with_sites, failed)
+    chosen = _chosen(with_sites, failed)
+    risks = [what for what in chosen.values() if isinstance(what, int)]
     ready()
 
     def answer(clock: Clock) -> WhatIf:
-        lost = loss(with_sites, routing, risks)
+        lost = loss(with_sites, routing, risks, [what for what in chosen.values() if isinstance(what, str)])
         margin: int | None = 0 if lost.cut_off else None
         count, weakest = None, tuple[Cut, ...]()
-        if not lost.cut_off and len(problem.routers) - len(lost.routers_down) > 1:
-            margin, count, weakest = _margin(problem, with_sites, routing, risks, clock)
-        opening = "During this work" if risks else "As things stand"
+        standing = {site for router, site in problem.site_of.items() if router not in lost.routers_down}
+        if not lost.cut_off and len(standing) > 1:
+            margin, count, weakest = _margin(problem, routing, dark_fibers(with_sites, risks), lost, clock)
+        opening = "During this work" if chosen else "As things stand"
         return WhatIf(
             **vars(lost),
-            failed=tuple(with_sites.risks[risk] for risk in risks),
+            failed=tuple(chosen),
             margin=margin,
             next_cuts=count,
             weakest=weakest,
@@ -72,38 +77,47 @@ def what_if(
     return run(answer, time_limit, stop)
 
 
-def _risk_numbers(with_sites: Problem, names: Sequence[str]) -> list[int]:
-    known = {f"site:{site}": with_sites.site_risk(number) for site, number in with_sites.site_number.items()}
-    known |= {name: risk for risk, name in enumerate(with_sites.risks)}
+def _chosen(with_sites: Problem, names: Sequence[str]) -> dict[str, int | str]:
+    """By its proper name, each thing that fails: the number of a risk, or the id of a router."""
+    taken = set(with_sites.risks)
+    proper: dict[int | str, str] = dict(enumerate(with_sites.risks))
+    proper |= {router: claim("router", router, taken) for router in with_sites.routers}
+    known: dict[str, int | str] = {f"router:{router}": router for router in with_sites.routers}
+    for risk in range(len(with_sites.fibers) + len(with_sites.risk_groups), len(with_sites.risks)):
+        kind, key = with_sites.risk_record(risk)
+        known[f"{kind.removeprefix('leased ')}:{key}"] = risk
+    known |= {name: what for what, name in proper.items()}
     for name in names:
         if name not in known:
-            hint = did_you_mean(name, with_sites.risks)
-            raise OptionError(f'The plant has no fiber, risk group or site "{name}".{hint}')
-    return list(dict.fromkeys(known[name] for name in names))
+            hint = did_you_mean(name, proper.values())
+            raise OptionError(f'There is no fiber, risk group, leased link, router or site "{name}".{hint}')
+    return {proper[known[name]]: known[name] for name in names}
 
 
 def _margin(
-    problem: Problem, with_sites: Problem, routing: Routing, failed: list[int], clock: Clock
+    problem: Problem, routing: Routing, dark: set[str], lost: Loss, clock: Clock
 ) -> tuple[int, int | None, tuple[Cut, ...]]:
     """Measure what is left as a problem of its own. The routers that are left must still be joined."""
-    dark = dark_fibers(with_sites, failed)
-    routes = {link: route for link, route in routing.routes.items() if dark.isdisjoint(route)}
+    links = [link for link in problem.working(routing) if link.id not in lost.links_lost]
     left = Problem(
         [fiber for fiber in problem.fibers if fiber.id not in dark],
-        [link for link in problem.links if link.id in routes],
+        links,
         [replace(group, fibers=[f for f in group.fibers if f not in dark]) for group in problem.risk_groups],
         problem.site_failures,
     )
+    routes = {link.id: routing.routes[link.id] for link in links if link.needs_route}
     found = measure(left, Routing(routes), clock, next_size=False)
     # A site is still "site:ID" when the fiber with its id is among those that are gone.
-    names = {
-        left.risks[left.site_risk(number)]: problem.risks[problem.site_risk(problem.site_number[site])]
-        for number, site in enumerate(left.sites if problem.site_failures else ())
-    }
+    by_record = {problem.risk_record(risk): name for risk, name in enumerate(problem.risks)}
+    names = {name: by_record[left.risk_record(risk)] for risk, name in enumerate(left.risks)}
+
+    def renamed(risks: Sequence[str]) -> tuple[str, ...]:
+        return tuple(names[risk] for risk in risks)
+
     weakest = (
-        replace(cut, risks=tuple(names.get(risk, risk) for risk in cut.risks)) for cut in found.weakest
+        replace(c, risks=renamed(c.risks), stretches=tuple(map(renamed, c.stretches))) for c in found.weakest
     )
-    return found.mclc, found.min_cuts, tuple(sorted(weakest, key=lambda cut: -len(cut.isolated)))
+    return found.mclc, found.min_cuts, tuple(weakest)
 
 
 def _outlook(
@@ -111,20 +125,22 @@ def _outlook(
 ) -> str:
     if margin is None:
         standing = [router for router in with_sites.routers if router not in lost.routers_down]
-        return f"{standing[0]} is the only router left" if standing else "no router is left"
+        only = "are the only routers" if standing[1:] else "is the only router"
+        return f"{with_sites.called('router', standing)} {only} left" if standing else "no router is left"
     if margin == 0:
-        return f"{listing(lost.cut_off)} {'are' if lost.cut_off[1:] else 'is'} cut off"
+        return f"{with_sites.called('router', lost.cut_off)} {'are' if lost.cut_off[1:] else 'is'} cut off"
     worst = weakest[0]
-    isolated = listing(worst.isolated)
+    isolated = with_sites.called("router", worst.isolated)
     if margin > 1:
         ways = "" if count is None else f", in {counted(count, 'way')}"
         return (
             f"it takes {margin} more failures to disconnect the routers{ways}: "
             f"losing {named_risks(with_sites, worst.risks)} isolates {isolated}"
         )
-    alike = [cut.risks[0] for cut in weakest if cut.isolated == worst.isolated]
+    stretches = {cut.stretches[0] for cut in weakest if cut.isolated == worst.isolated}
+    alike = [name for stretch in stretches for name in stretch]
     event = "cut, on" if all(name in with_sites.fiber_number for name in alike) else "failure, of"
-    clause = f"one more {event} {named_risks(with_sites, alike, 'or')}, isolates {isolated}"
+    clause = f"one more {event} {named_stretches(with_sites, stretches, 'or')}, isolates {isolated}"
     if count is None:
         return f"{clause}; there was no time to look for all such failures"
     if others := count - len(alike):

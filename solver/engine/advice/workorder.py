@@ -9,11 +9,12 @@ from itertools import accumulate
 from solver.engine.advice.migration import Migration
 from solver.engine.advice.ordering import OrderSearch
 from solver.engine.clock import Clock, run
-from solver.engine.errors import OutOfTimeError, listing
+from solver.engine.errors import OutOfTimeError
 from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.cuts import parts
 from solver.engine.metrics.survivability import smallest_cut
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 #: The share of the time in which to find the order. The rest is for measuring its steps.
 _SEARCH_SHARE = 0.6
@@ -122,17 +123,18 @@ def _step(
 
 
 def _obstacles(migration: Migration, state: int, move: int) -> Iterator[str]:
-    link = migration.links[move]
+    link, problem = migration.links[move], migration.problem
     if migration.splits(state, move):
-        left = parts(migration.problem, migration.routing(state, move), ())
-        smaller = next(part for part in reversed(left) if link.a in part or link.b in part)
-        when = f"while {link.id} is down" if link.id in migration.after.routes else f"without {link.id}"
-        yield f"The network splits {when}, cutting off {listing(smaller)}."
+        left = parts(problem, migration.routing(state, move), ())
+        smaller = next(part for part in reversed(left) if {*link.routers} & {*part})
+        name = problem.name_of("link", link.id)
+        when = f"while {name} is down" if link.id in migration.after.routes else f"without {name}"
+        yield f"The network splits {when}, cutting off {problem.called('router', smaller)}."
     taken = migration.taken(state, move)
     if full := [slot.fiber for slot in taken if slot.wavelength is None]:
-        yield f"No channel is free yet on {listing(full)}."
+        yield f"No channel is free yet on {problem.called('fiber', full)}."
     if lit := [slot.fiber for slot in taken if slot.wavelength is not None]:
-        yield f"Wavelength {migration.after.wavelengths[link.id]} is not free yet on {listing(lit)}."
+        yield f"Wavelength {migration.after.wavelengths[link.id]} is not free yet on {problem.called('fiber', lit)}."
 
 
 def _km(problem: Problem, route: tuple[str, ...]) -> float | None:

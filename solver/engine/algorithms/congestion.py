@@ -32,7 +32,7 @@ def negotiate(bench: Workbench, clock: Clock) -> bool | None:
         1,
         "",
     )
-    order = list(range(len(problem.links)))
+    order = list(limits.routed)
     history = np.zeros(len(problem.fibers))
     for turn in range(1, _ROUNDS + 1):
         bench.random.shuffle(order)
@@ -57,7 +57,7 @@ def negotiate(bench: Workbench, clock: Clock) -> bool | None:
 def _color(bench: Workbench, routes: tuple[tuple[int, ...], ...]) -> tuple[int, ...] | None:
     """Put the routes on the bench, each with a wavelength. Returns one that found none, or None if all did."""
     home = bench.limits.home
-    order = sorted(range(len(routes)), key=lambda link: (routes[link] != home[link], -len(routes[link])))
+    order = sorted(bench.limits.routed, key=lambda link: (routes[link] != home[link], -len(routes[link])))
     for _ in range(_COLORINGS):
         bench.clear()
         if (stuck := next((link for link in order if not bench.try_lay(link, routes[link])), None)) is None:

@@ -16,7 +16,8 @@ from solver.engine.cores import shrink
 from solver.engine.cpsat import solve
 from solver.engine.errors import InfeasibleError, OutOfTimeError, listing
 from solver.engine.limits import Limits
-from solver.engine.problem import Constraints, Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Constraints, Routing
 
 _GREEDY_TRIES = 10
 _ATTEMPTS_A_TEST = 1
@@ -27,7 +28,9 @@ def refuse_unjoined(problem: Problem) -> None:
     joined: nx.utils.UnionFind[str] = nx.utils.UnionFind()
     for fiber in problem.fibers:
         joined.union(fiber.a, fiber.b)
-    if lost := [f"{k.id} ({k.a} to {k.b})" for k in problem.links if joined[k.a] != joined[k.b]]:
+    apart = [link for link in problem.links if link.needs_route and joined[link.a] != joined[link.b]]
+    name = problem.name_of
+    if lost := [f"{name('link', k.id)} ({name('site', k.a)} to {name('site', k.b)})" for k in apart]:
         raise InfeasibleError(f"The plant has no path for {'links' if lost[1:] else 'link'} {listing(lost)}.")
 
 
@@ -35,7 +38,7 @@ def fill(bench: Workbench, *, keep: bool, noise: float = 0.0) -> bool:
     """Lay each link in turn on the shortest path with room; with `keep`, lightpaths in service first stay."""
     limits = bench.limits
     bench.clear()
-    order = list(range(len(limits.home)))
+    order = list(limits.routed)
     if noise:
         bench.random.shuffle(order)
     order.sort(key=lambda link: not limits.pinned[link])
@@ -59,7 +62,7 @@ def _find(bench: Workbench, clock: Clock, attempts: float) -> Draft | None:
         if fill(bench, keep=attempt % 2 == 0, noise=attempt // 2 * 0.3):
             return bench.draft()
     refuse_unjoined(bench.limits.problem)
-    links = range(len(bench.limits.home))
+    links = bench.limits.routed
     for link in links:  # a link that has no path even when alone spares the model
         if not (bench.limits.may_stay[link] or bench.limits.allowed[link].any()):
             return None
@@ -94,7 +97,7 @@ class Demand(NamedTuple):
 
 def demands_of(problem: Problem) -> list[Demand]:
     """All that the problem asks for, in the order in which to try doing without."""
-    rules = problem.constraints
+    rules, routed = problem.constraints, [link for link in problem.links if link.needs_route]
     options = {
         "continuity": rules.continuity or None,
         "changes": rules.max_changes,
@@ -102,20 +105,20 @@ def demands_of(problem: Problem) -> list[Demand]:
     }
     return [
         *(Demand(kind) for kind, value in options.items() if value is not None),
-        *(Demand("link", link.id) for link in problem.links),
-        *(Demand("pin", link.id) for link in problem.links if link.pinned),
-        *(Demand("max_km", link.id) for link in problem.links if link.max_km is not None),
+        *(Demand("link", link.id) for link in routed),
+        *(Demand("pin", link.id) for link in routed if link.pinned),
+        *(Demand("max_km", link.id) for link in routed if link.max_km is not None),
         *(Demand("avoid", name) for name in dict.fromkeys(rules.avoid)),
         *(Demand("channels", f.id) for f in problem.fibers if f.channels is not None or f.wavelengths_in_use),
     ]
 
 
 def with_only(problem: Problem, demands: set[Demand]) -> Problem | None:
-    """The problem without the other demands, or None if no link is left."""
+    """The problem without the other demands, or None if no link between sites is left."""
     links = [
         replace(k, pinned=("pin", k.id) in demands, max_km=k.max_km if ("max_km", k.id) in demands else None)
         for k in problem.links
-        if ("link", k.id) in demands
+        if ("link", k.id) in demands or not k.needs_route
     ]
     fibers = [
         f if ("channels", f.id) in demands else replace(f, channels=None, wavelengths_in_use=frozenset())
@@ -132,7 +135,9 @@ def with_only(problem: Problem, demands: set[Demand]) -> Problem | None:
     live = Routing(
         routes, {name: wavelength for name, wavelength in live.wavelengths.items() if name in routes}
     )
-    return Problem(fibers, links, problem.risk_groups, False, live, rules) if links else None
+    if all(link.a == link.b for link in links):
+        return None
+    return Problem(fibers, links, problem.risk_groups, False, live, rules, problem.name_of)
 
 
 def _explain(problem: Problem, clock: Clock) -> str:
@@ -151,7 +156,7 @@ def _explain(problem: Problem, clock: Clock) -> str:
     if problem.constraints.continuity and impossible(plain := [d for d in demands if d.kind != "continuity"]):
         demands = plain
     core = shrink(demands, impossible, clock)
-    links = [demand.name for demand in core if demand.kind == "link"]
+    links = [problem.name_of("link", demand.name) for demand in core if demand.kind == "link"]
     limits = [describe(problem, demand) for demand in core if demand.kind != "link"]
     subject = f"Links {listing(links)} cannot all" if links[1:] else f"Link {links[0]} cannot"
     return f"No routing keeps the limits. {subject} be routed with {listing(limits, 12)}."
@@ -163,19 +168,26 @@ def describe(problem: Problem, demand: Demand) -> str:
         case "channels":
             fiber = problem.fibers[problem.fiber_number[demand.name]]
             if fiber.channels is None:
-                return f"the wavelengths that other topologies use on {fiber.id}"
+                return f"the wavelengths that other topologies use on {problem.name_of('fiber', fiber.id)}"
             others = f" ({fiber.channels_in_use} in use by other topologies)" if fiber.channels_in_use else ""
-            return f"{fiber.channels} channel{'' if fiber.channels == 1 else 's'} on {fiber.id}{others}"
+            channels = f"{fiber.channels} channel{'' if fiber.channels == 1 else 's'}"
+            return f"{channels} on {problem.name_of('fiber', fiber.id)}{others}"
         case "max_km":
             unmeasured = [fiber.id for fiber in problem.fibers if fiber.km is None]
-            barred = f" (which bars {listing(unmeasured, 4)} for having no length)" if unmeasured else ""
+            barred = (
+                f" (which bars {problem.called('fiber', unmeasured, 4)} for having no length)"
+                if unmeasured
+                else ""
+            )
             return next(
-                f"max_km {k.max_km:g} on {k.id}{barred}" for k in problem.links if k.id == demand.name
+                f"max_km {k.max_km:g} on {problem.name_of('link', k.id)}{barred}"
+                for k in problem.links
+                if k.id == demand.name
             )
         case "pin":
-            return f"{demand.name} pinned"
+            return f"{problem.name_of('link', demand.name)} pinned"
         case "avoid":
-            return f"{demand.name} avoided"
+            return f"{problem.name_of('fiber', demand.name)} avoided"
         case "stretch":
             return f"max stretch {rules.max_stretch:g}"
         case "changes":

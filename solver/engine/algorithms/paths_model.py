@@ -33,7 +33,7 @@ class PathsModel:
         self._stays: dict[int, Variable] = {}
         self._wavelength: dict[int, Variable] = {}
         self._runs: dict[tuple[int, int], Variable | None] = {}
-        rules, links = limits.problem.constraints, range(len(limits.link_ends))
+        rules, links = limits.problem.constraints, limits.routed
         scarce = np.flatnonzero((limits.free > 0) & (limits.free < len(links))).tolist()
         if scarce or rules.continuity or rules.max_changes is not None:
             for link in links:
@@ -113,7 +113,8 @@ class PathsModel:
 
     def _keep_wavelengths(self) -> None:
         model, problem, highest = self.model, self._limits.problem, max(self._limits.wavelengths, 1)
-        for number, link in enumerate(problem.links):
+        for number in self._limits.routed:
+            link = problem.links[number]
             wavelength = self._wavelength[number] = model.new_int_var(1, highest, "")
             if link.id in problem.in_service.wavelengths:
                 model.add(wavelength == problem.in_service.wavelengths[link.id]).only_enforce_if(
@@ -136,8 +137,11 @@ class PathsModel:
 
     def runs(self, link: int, risk: int) -> Variable | None:
         """A variable that is true if the risk takes the link down; None if it never can."""
+        problem = self._limits.problem
+        if not (own := problem.links[link]).needs_route:
+            return self.model.new_constant(1) if risk in problem.own_risks[own.id] else None
         if (link, risk) not in self._runs:
-            problem, on = self._limits.problem, self.include(link)
+            on = self.include(link)
             fibers = sorted(problem.fiber_number[name] for name in problem.risk_fibers[risk])
             exposed = [on[fiber] for fiber in fibers if fiber in on]
             if len(exposed) > 1:
@@ -163,5 +167,5 @@ class PathsModel:
                 fiber, at = step[at]
                 route.append(fiber)
             routes[link] = tuple(route)
-        wavelengths = [solver.value(variable) for variable in self._wavelength.values()]
-        return Draft(tuple(routes), tuple(wavelengths or [0] * count))
+        wavelengths = {link: solver.value(variable) for link, variable in self._wavelength.items()}
+        return Draft(tuple(routes), tuple(wavelengths.get(link, 0) for link in range(count)))

@@ -33,7 +33,7 @@ class CutModel(PathsModel):
         self.conflicts: dict[Conflict, None] = {}
         self._target, self._spread = target, set[tuple[tuple[int, ...], int]]()
         problem = limits.problem
-        self._router_risks = {problem.site_risk(router) for router in range(len(problem.routers))}
+        self._router_risks = set(problem.node_risks)
         self._fatal = [self.model.new_bool_var("") for _ in problem.risks] if counting else []
 
     def add(self, conflicts: Iterable[Conflict]) -> None:

@@ -20,7 +20,8 @@ from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
 from solver.engine.metrics.survivability import FINDING_WORK, measure, smallest_cut
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 from solver.engine.results import Progress
 
 _CLIMB_STEPS_A_LINK = 100

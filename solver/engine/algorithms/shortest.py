@@ -4,7 +4,8 @@ from solver.engine.algorithms import feasible
 from solver.engine.algorithms.workbench import Workbench
 from solver.engine.clock import Clock
 from solver.engine.limits import Limits
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 
 def route(problem: Problem, clock: Clock) -> Routing:
@@ -13,8 +14,8 @@ def route(problem: Problem, clock: Clock) -> Routing:
     bench = Workbench(limits, 1, "")
     if not feasible.fill(bench, keep=False):
         feasible.start(bench, clock)
-    for link, home in enumerate(limits.home):
-        before = bench.draft()
+    for link in limits.routed:
+        home, before = limits.home[link], bench.draft()
         bench.lift(link)
         if not bench.lay_shortest(link):
             bench.lay(link, before)

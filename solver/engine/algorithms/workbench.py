@@ -14,8 +14,8 @@ from solver.engine.kernels.compiler import Floats, Ints, int_table, ints
 from solver.engine.kernels.cuts import SETS, count_cuts, find_cuts
 from solver.engine.kernels.graphs import Lists, graph_of, pack
 from solver.engine.limits import KM_TOLERANCE, Limits
-from solver.engine.metrics.cuts import UNLIMITED, layer_of
-from solver.engine.problem import Routing
+from solver.engine.metrics.cuts import UNLIMITED, layer_of, web_of
+from solver.engine.records import Routing
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Draft:
         for link, route, home, wavelength in zip(
             problem.links, self.routes, limits.home, self.wavelengths, strict=True
         ):
+            if not link.needs_route:
+                continue
             routes[link.id] = tuple(problem.fibers[fiber].id for fiber in route)
             # A lightpath that stays keeps its wavelength, whether or not the run assigns them.
             if wavelength := wavelength or (route == home and problem.in_service.wavelengths.get(link.id, 0)):
@@ -73,8 +75,12 @@ def _ground_of(limits: Limits) -> board.Ground:
         km=limits.km,
         free=limits.free * limits.usable,
         ends=np.array(limits.link_ends, dtype=np.int64),
+        nodes=np.array([problem.nodes_of(link) for link in problem.links], dtype=np.int64),
+        own_risks=pack(list(problem.own_risks.values())),
         reach=limits.reach + KM_TOLERANCE / 2,
         to_go=limits.to_go,
+        capped=limits.capped,
+        guessed=limits.guessed,
         home=pack(limits.home),
         home_wavelength=np.array([tuned.get(link.id, board.UNLIT) for link in problem.links], dtype=np.int64),
         may_stay=np.array(limits.may_stay, dtype=np.bool_),
@@ -128,14 +134,14 @@ class Workbench:
         self._links = range(len(problem.links))
         self._ground = _ground_of(limits)
         self._board = _empty_board(limits, self.random.getrandbits(62))
-        layer = layer_of(problem, problem.links, [()] * len(problem.links))
+        layer = layer_of(web_of(problem, problem.links, [()] * len(problem.links)), range(len(problem.risks)))
         room = len(problem.links) * len(problem.risks)
         self._layer = layer._replace(
             risks_of=Lists(layer.risks_of.start, np.empty(room, dtype=np.int64)),
             links_of=Lists(layer.links_of.start, np.empty(room, dtype=np.int64)),
         )
         self._walk = new_walk(layer, deepest)
-        self._pool = repair.new_pool(len(problem.links), len(problem.routers), len(problem.sites), deepest)
+        self._pool = repair.new_pool(len(problem.links), len(problem.nodes), len(problem.sites), deepest)
         self._a_fiber = float(limits.length.mean() if problem.fibers else 0) or 1.0
 
     @property

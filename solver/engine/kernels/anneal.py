@@ -105,7 +105,7 @@ def _related(ground: Ground, board: Board, layer: Layer, link: int, router: int)
             other = below(board, len(board.hops))
             if board.moved[other]:
                 return other
-    if uniform(board) < 0.6:
+    if uniform(board) < 0.6 or board.hops[link] == 0:
         first = layer.graph.start[router]
         return int(layer.graph.edge[first + below(board, layer.graph.start[router + 1] - first)])
     site = ground.ends[link, 0]
@@ -126,7 +126,7 @@ def _choose_links(ground: Ground, board: Board, layer: Layer, run: Annealing) ->
     weave(ground, board, layer)
     wanted, count = 1 + below(board, MOST_LIFTED), 0
     link = below(board, len(board.hops))
-    router = ground.ends[link, below(board, 2)]
+    router = ground.nodes[link, below(board, 2)]
     for _ in range(3 * wanted):
         fresh = not ground.pinned[link]
         for other in run.lifted[:count]:
@@ -140,7 +140,7 @@ def _choose_links(ground: Ground, board: Board, layer: Layer, run: Annealing) ->
                 break
         anchor = run.lifted[below(board, count)] if count else link
         if uniform(board) < 0.3:
-            router = ground.ends[anchor, below(board, 2)]
+            router = ground.nodes[anchor, below(board, 2)]
         link = _related(ground, board, layer, anchor, router)
     return count
 

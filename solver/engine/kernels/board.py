@@ -33,9 +33,14 @@ class Ground(NamedTuple):
     km: Floats
     #: 0 on a fiber that is to be avoided.
     free: Ints
+    #: Each link's two sites, its two nodes in the layer, and the risks that it runs wherever it is laid.
     ends: IntTable
+    nodes: IntTable
+    own_risks: Lists
     reach: Floats
     to_go: FloatTable
+    capped: Bools
+    guessed: Bools
     home: Lists
     home_wavelength: Ints
     may_stay: Bools
@@ -44,7 +49,7 @@ class Ground(NamedTuple):
 
 
 class Board(NamedTuple):
-    """Link `e` runs over `route[e, :hops[e]]`; with no hops it is lifted, and counts as never failing."""
+    """Link `e` runs over `route[e, :hops[e]]`; with no hops it runs only its own risks."""
 
     state: Ints
     route: IntTable
@@ -219,6 +224,8 @@ def _dijkstra(ground: Ground, board: Board, link: int, per_km: float, noise: flo
                 wavelength and board.lit[fiber, wavelength]
             ):
                 continue
+            if ground.guessed[fiber] and ground.capped[link]:
+                continue
             step = per_km * ground.length[fiber]
             for entry in range(ground.risks_of.start[fiber], ground.risks_of.start[fiber + 1]):
                 step += board.price[ground.risks_of.item[entry]]
@@ -285,9 +292,9 @@ def weave(ground: Ground, board: Board, layer: Layer) -> None:
                 if board.mark[risk] != board.state[MARK]:
                     board.mark[risk], risks_of.item[top] = board.state[MARK], risk
                     top += 1
-        for end in ground.ends[link]:  # even a lifted link goes down with its routers
-            if board.hops[link] == 0 and layer.node_risk[end] >= 0:
-                risks_of.item[top] = layer.node_risk[end]
+        for slot in range(ground.own_risks.start[link], ground.own_risks.start[link + 1]):
+            if board.hops[link] == 0:
+                risks_of.item[top] = ground.own_risks.item[slot]
                 top += 1
         risks_of.start[link + 1] = top
     for risk in risks_of.item[:top]:

@@ -3,7 +3,18 @@
 Every such set cuts some router off from all that come before it, so one walk a router meets them all.
 """
 
-from solver.engine.kernels.branching import ABANDONED, Layer, Walk, begin, first_apart, next_cut, set_failed
+from solver.engine.kernels.branching import (
+    ABANDONED,
+    STAMP,
+    Layer,
+    Walk,
+    begin,
+    explore,
+    first_apart,
+    is_alive,
+    next_cut,
+    set_failed,
+)
 from solver.engine.kernels.compiler import Bools, Flag, Floats, Ints, IntTable, kernel
 from solver.engine.kernels.graphs import Graph
 
@@ -99,3 +110,27 @@ def mark_cuts(layer: Layer, walk: Walk, sets: IntTable, disconnects: Bools, stop
         for risk in sets[row]:
             set_failed(layer, walk, risk, False)
     return True
+
+
+@kernel
+def count_isolated(
+    layer: Layer, walk: Walk, sets: IntTable, routers: Ints, isolated: Ints, stop: Flag
+) -> None:
+    """For each row of `sets`, sum `routers` over the live nodes outside the part that has the most."""
+    begin(layer, walk, 0, -1, 0)
+    for row in range(len(sets)):
+        if stop[0]:
+            return
+        for risk in sets[row]:
+            set_failed(layer, walk, risk, True)
+        before, total, largest = walk.state[STAMP], 0, 0
+        for node in range(len(routers)):
+            if walk.seen[node] <= before and is_alive(layer, walk, node):
+                explore(layer.graph, walk, node, False)
+                size = 0
+                for other in range(node, len(routers)):
+                    size += routers[other] if walk.seen[other] == walk.state[STAMP] else 0
+                total, largest = total + size, max(largest, size)
+        isolated[row] = total - largest
+        for risk in sets[row]:
+            set_failed(layer, walk, risk, False)

@@ -134,7 +134,7 @@ def add_conflict(ground: Ground, pool: Pool, layer: Layer, walk: Walk, cut: Ints
     explore(layer.graph, walk, router, False)
     entry = pool.start[conflict]
     for link in range(len(ground.ends)):
-        a, b = ground.ends[link, 0], ground.ends[link, 1]
+        a, b = ground.nodes[link, 0], ground.nodes[link, 1]
         crosses = (walk.seen[a] == walk.seen[router]) != (walk.seen[b] == walk.seen[router])
         if crosses and is_alive(layer, walk, a) and is_alive(layer, walk, b):
             pool.link[entry], pool.conflict[entry], pool.down[entry] = link, conflict, True
@@ -162,6 +162,8 @@ def _rests_on(pool: Pool, entry: int) -> bool:
 def recount(ground: Ground, board: Board, pool: Pool, link: int) -> None:
     """Bring the pool up to date with the link's route on the board."""
     mark = mark_risks(ground, board, board.route[link, : board.hops[link]])
+    for slot in range(ground.own_risks.start[link], ground.own_risks.start[link + 1]):
+        board.mark[ground.own_risks.item[slot]] = mark
     entry = pool.first_entry[link]
     while entry >= 0:
         down = _is_hit(board, pool.risks[pool.conflict[entry]], mark)

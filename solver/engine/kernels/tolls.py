@@ -47,7 +47,7 @@ def list_tolls(
 ) -> int:
     """List the sets that separate a lifted link's ends, and price the risks. -1 if no path will do."""
     weave(ground, board, layer)
-    near, far, deepest = ground.ends[link, 0], ground.ends[link, 1], len(tolls.worth) - 1
+    near, far, deepest = ground.nodes[link, 0], ground.nodes[link, 1], len(tolls.worth) - 1
     begin(layer, walk, near, far, deepest)
     walk.down[link] = 1
     board.price[:] = 0
@@ -86,7 +86,7 @@ def toll_of(
 ) -> float:
     """The worth of the cuts that come from laying the link on this path."""
     mark, deepest = mark_risks(ground, board, path), len(tolls.worth) - 1
-    for end in ground.ends[link]:
+    for end in ground.nodes[link]:
         if layer.node_risk[end] >= 0:
             board.mark[layer.node_risk[end]] = 0
     toll, everywhere = 0.0, 0.0

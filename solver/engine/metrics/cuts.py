@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.kernels import cuts
 from solver.engine.kernels.branching import ABANDONED, BUDGET, WORK, Layer, Walk, new_walk
-from solver.engine.kernels.compiler import Bools, IntTable, int_table, ints, ready
+from solver.engine.kernels.compiler import Bools, Ints, IntTable, int_table, ints, ready
 from solver.engine.kernels.graphs import graph_of, pack
-from solver.engine.problem import Fiber, Link, Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Link, Routing
 
 #: Work is counted in links looked at, so that a budget, unlike a clock, gives the same answer
 #: every time. One core does roughly this much in a second.
@@ -35,27 +36,33 @@ class Listing:
     work: int
 
 
-def layer_of(problem: Problem, edges: Sequence[Fiber | Link], risks: Sequence[Sequence[int]]) -> Layer:
-    """The graph of `edges`, each of which fails with its `risks`, over all of the problem's risks."""
-    return _layer(problem, edges, risks, range(len(problem.risks)))
+class Web(NamedTuple):
+    """A graph whose edges fail with some risks. Its first nodes hold routers, and must stay joined."""
+
+    ends: Sequence[tuple[int, int]]
+    risks: Sequence[Sequence[int]]
+    #: For each of those first nodes, the failure of its site, or -1.
+    node_risks: Sequence[int]
 
 
-def _layer(
-    problem: Problem, edges: Sequence[Fiber | Link], risks: Sequence[Sequence[int]], class_of: Sequence[int]
-) -> Layer:
+def web_of(problem: Problem, links: Sequence[Link], risks: Sequence[Sequence[int]]) -> Web:
+    """Some of the topology's links, each of which fails with its `risks`."""
+    return Web([problem.nodes_of(link) for link in links], risks, problem.node_risks)
+
+
+def layer_of(web: Web, class_of: Sequence[int]) -> Layer:
+    """The web as the kernels take it, with each risk under the number of its class."""
     ready()
-    ends = [(problem.site_number[edge.a], problem.site_number[edge.b]) for edge in edges]
-    routers = len(problem.routers)
-    nodes = max([routers, *(max(pair) + 1 for pair in ends)])
-    classes_of = [sorted({class_of[risk] for risk in own}) for own in risks]
+    routers = len(web.node_risks)
+    nodes = max([routers, *(max(pair) + 1 for pair in web.ends)])
+    classes_of = [sorted({class_of[risk] for risk in own}) for own in web.risks]
     edges_of: list[list[int]] = [[] for _ in range(max(class_of, default=-1) + 1)]
     for edge, own in enumerate(classes_of):
         for number in own:
             edges_of[number].append(edge)
     node_risk = ints(nodes, -1)
-    if problem.site_failures:
-        node_risk[:routers] = [class_of[problem.site_risk(router)] for router in range(routers)]
-    graph, order = graph_of(nodes, ends), ints(routers)
+    node_risk[:routers] = [class_of[risk] if risk >= 0 else -1 for risk in web.node_risks]
+    graph, order = graph_of(nodes, web.ends), ints(routers)
     cuts.order_routers(graph, order, ints(nodes))
     return Layer(graph, pack(classes_of), pack(edges_of), node_risk, order)
 
@@ -69,35 +76,30 @@ class CutFinder:
     """
 
     def __init__(self, problem: Problem, routing: Routing, *, merge: bool = True) -> None:
-        links = [link for link in problem.links if link.id in routing.routes]
-        self._index(problem, links, [problem.route_risks(routing.routes[link.id]) for link in links], merge)
+        links = problem.working(routing)
+        self._index(problem, web_of(problem, links, [problem.link_risks(k, routing) for k in links]), merge)
 
     @classmethod
-    def over(
-        cls, problem: Problem, edges: Sequence[Fiber | Link], risks: Sequence[Sequence[int]], *, merge: bool
-    ) -> Self:
+    def over(cls, problem: Problem, web: Web, *, merge: bool) -> Self:
         """Ask the same questions of any graph that joins the routers, such as the plant itself."""
         finder = cls.__new__(cls)
-        finder._index(problem, edges, risks, merge)
+        finder._index(problem, web, merge)
         return finder
 
-    def _index(
-        self, problem: Problem, edges: Sequence[Fiber | Link], risks: Sequence[Sequence[int]], merge: bool
-    ) -> None:
+    def _index(self, problem: Problem, web: Web, merge: bool) -> None:
         effects: list[list[int]] = [[] if merge else [-1 - risk] for risk in range(len(problem.risks))]
-        for edge, own in enumerate(risks):
+        for edge, own in enumerate(web.risks):
             for risk in own:
                 effects[risk].append(edge)
-        if problem.site_failures:  # a router's site also takes the router out of the question
-            for router in range(len(problem.routers)):
-                effects[problem.site_risk(router)].append(-1 - problem.site_risk(router))
+        for risk in set(web.node_risks) - {-1}:  # a router's site also takes the router out of the question
+            effects[risk].append(-1 - risk)
         numbers: dict[tuple[int, ...], int] = {}
         class_of = [numbers.setdefault(tuple(effect), len(numbers)) for effect in effects]
         #: The numbers of the risks in each class.
         self.classes: list[list[int]] = [[] for _ in numbers]
         for risk, number in enumerate(class_of):
             self.classes[number].append(risk)
-        self._layer = _layer(problem, edges, risks, class_of)
+        self._layer = layer_of(web, class_of)
 
     def _walk(self, deepest: int, work: int) -> Walk:
         walk = new_walk(self._layer, deepest)
@@ -141,20 +143,46 @@ class CutFinder:
         marks = np.zeros(len(sets), dtype=np.bool_)
         return marks if cuts.mark_cuts(self._layer, self._walk(0, 0), sets, marks, clock.flag) else None
 
+    def isolating(self, sets: IntTable, routers: Sequence[int], clock: Clock) -> Ints:
+        """How many routers each row leaves outside the largest part; 0 for those that time does not reach.
+
+        `routers` says how many each node holds.
+        """
+        counts, weights = ints(len(sets)), np.array(routers, dtype=np.int64)
+        cuts.count_isolated(self._layer, self._walk(0, 0), sets, weights, counts, clock.flag)
+        return counts
+
+
+def dark_fibers(problem: Problem, failed: Iterable[int]) -> set[str]:
+    """The ids of the fibers that these risks, given by number, take down."""
+    return {fiber for risk in failed for fiber in problem.risk_fibers[risk]}
+
+
+def surviving(problem: Problem, routing: Routing, failed: Iterable[int]) -> list[Link]:
+    """The links that are still up when these risks fail."""
+    failed = set(failed)
+    dark = dark_fibers(problem, failed)
+    return [
+        link
+        for link in problem.working(routing)
+        if dark.isdisjoint(routing.routes.get(link.id, ())) and failed.isdisjoint(problem.own_risks[link.id])
+    ]
+
 
 def parts(problem: Problem, routing: Routing, failed: Iterable[int]) -> list[list[str]]:
     """The groups of routers that stay joined when these risks fail, the largest first."""
     failed = set(failed)
-    dark = {fiber for risk in failed for fiber in problem.risk_fibers[risk]}
-    group = {
-        router: [router]
-        for number, router in enumerate(problem.routers)
-        if problem.site_risk(number) not in failed
-    }
-    for link in problem.links:
-        if link.id in routing.routes and dark.isdisjoint(routing.routes[link.id]):
-            small, large = sorted((group[link.a], group[link.b]), key=len)
-            if small is not large:
-                large += small
-                group.update(dict.fromkeys(small, large))
+    standing = (router for router in problem.routers if problem.router_risk(router) not in failed)
+    return parts_over(standing, surviving(problem, routing, failed))
+
+
+def parts_over(routers: Iterable[str], links: Iterable[Link]) -> list[list[str]]:
+    """The groups of these routers that links among them join, the largest first."""
+    group = {router: [router] for router in routers}
+    for link in links:
+        a, b = link.routers
+        small, large = sorted((group[a], group[b]), key=len)
+        if small is not large:
+            large += small
+            group.update(dict.fromkeys(small, large))
     return sorted({id(part): sorted(part) for part in group.values()}.values(), key=lambda p: (-len(p), p))

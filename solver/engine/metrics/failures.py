@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median
+
+import networkx as nx
 
 from solver.engine.errors import InvalidProblemError, OptionError, listing
 from solver.engine.problem import Problem
@@ -15,11 +18,12 @@ class FailureRates:
     """Risks fail independently: all with the `uniform` probability or, if that is None, each with its own.
 
     A risk's own probability is the `failure_probability` in the inventory. For a fiber without one it is
-    the share of time under repair, from its length, `cuts_per_1000_km` a year and `repair_hours`. What is
-    left (sites, groups without a probability, fibers with neither that nor a length) gets `fallback`.
+    the share of time under repair, from its length, `cuts_per_1000_km` a year and `repair_hours`. A leased
+    link counts as a fiber as long as the plant's shortest path between its ends. What is left (sites, groups
+    without a probability, and fibers and leased links with neither that nor a length) gets `fallback`.
     Without a fallback, those that can drop a lightpath are refused by name.
 
-    >>> from solver.engine.problem import Fiber, Link
+    >>> from solver.engine.records import Fiber, Link
     >>> problem = Problem([Fiber("F1", "A", "B", km=365)], [Link("L1", "A", "B")])
     >>> round(FailureRates(None, cuts_per_1000_km=2, repair_hours=12).probabilities(problem, {0})[0], 6)
     0.000999
@@ -38,6 +42,13 @@ class FailureRates:
             if not 0 <= rate < math.inf:
                 raise OptionError(f"The {name} must be a number of 0 or more, not {rate:g}.")
 
+    @classmethod
+    def usual(cls, problem: Problem) -> "FailureRates":
+        """The rates behind the downtime in history: each risk's own, else that of the median fiber, else 1%."""
+        own = cls(uniform=None)
+        known = [p for p in own.probabilities(problem, ())[: len(problem.fibers)] if p]
+        return replace(own, fallback=median(known) if known else cls.uniform)
+
     def probabilities(self, problem: Problem, needed: Collection[int]) -> list[float]:
         """The probability of each risk. One that is unknown and not `needed` is given as 0."""
         if self.uniform is not None:
@@ -47,6 +58,7 @@ class FailureRates:
             for fiber in problem.fibers
         ]
         own += [group.failure_probability for group in problem.risk_groups]
+        own += [self._by_length(km) for km in _lengths_of_leases(problem)]
         own += [None] * (len(problem.risks) - len(own))
         own = [self.fallback if probability is None else probability for probability in own]
         if unknown := [problem.risks[risk] for risk in sorted(needed) if own[risk] is None]:
@@ -63,3 +75,11 @@ class FailureRates:
             return None
         down_per_up = km / 1000 * self.cuts_per_1000_km * self.repair_hours / HOURS_A_YEAR
         return down_per_up / (1 + down_per_up)
+
+
+def _lengths_of_leases(problem: Problem) -> list[float | None]:
+    plant: nx.MultiGraph[str] = nx.MultiGraph()
+    if problem.leases:
+        plant.add_nodes_from(problem.sites)
+        plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
+    return [nx.single_source_dijkstra_path_length(plant, link.a).get(link.b) for link in problem.leases]

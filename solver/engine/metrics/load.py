@@ -22,7 +22,8 @@ from solver.engine.metrics.exposure import Exposure
 from solver.engine.metrics.interval import PRECISION, Interval, closed
 from solver.engine.metrics.logical import Mask, Topology
 from solver.engine.metrics.separation import Separator
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 #: A cut must beat the worst so far by this share, or rounding would find the same one for ever.
 _MARGIN = 1e-8

@@ -8,18 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from solver.engine.problem import Link, Problem
+from solver.engine.problem import Problem
+from solver.engine.records import Link
 
 Mask = NDArray[np.bool_]
 
 
 class Topology:
-    """All the routers of a problem, joined by some of its links. A cut is a mask over those links."""
+    """All the routers of a problem, joined by some of its links. A cut is a mask over those links.
+
+    Routers that links within a site join count as one, and those links must not be among these.
+    """
 
     def __init__(self, problem: Problem, links: Sequence[Link]) -> None:
-        self.routers = problem.routers
+        self.routers = problem.nodes
         self.links = tuple(links)
-        self.ends = [(problem.site_number[link.a], problem.site_number[link.b]) for link in links]
+        self.ends = [problem.nodes_of(link) for link in links]
         self._a, self._b = np.array(self.ends, dtype=np.intp).reshape(-1, 2).T
 
     def crossing(self, inside: Mask) -> Mask:

@@ -7,7 +7,8 @@ from ortools.sat.python import cp_model
 
 from solver.engine.clock import Clock
 from solver.engine.cpsat import solve
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,17 @@ def mclc_by_program(problem: Problem, routing: Routing, clock: Clock) -> MclcBou
     model = cp_model.CpModel()
     fails = [model.new_bool_var("") for _ in problem.risks]
     far = {router: model.new_bool_var("") for router in problem.routers}
-    for link in problem.links:
-        if link.id in routing.routes:
-            hit = [fails[risk] for risk in problem.route_risks(routing.routes[link.id])]
-            model.add_bool_or([far[link.a], ~far[link.b], *hit])
-            model.add_bool_or([~far[link.a], far[link.b], *hit])
+    for link in problem.working(routing):
+        (a, b), hit = link.routers, [fails[risk] for risk in problem.link_risks(link, routing)]
+        model.add_bool_or([far[a], ~far[b], *hit])
+        model.add_bool_or([~far[a], far[b], *hit])
     if problem.site_failures:
         for side in (True, False):  # each side keeps a router whose own site stands
             kept = [model.new_bool_var("") for _ in problem.routers]
             model.add_bool_or(kept)
             for number, router in enumerate(problem.routers):
                 model.add(far[router] == side).only_enforce_if(kept[number])
-                model.add_implication(kept[number], ~fails[problem.site_risk(number)])
+                model.add_implication(kept[number], ~fails[problem.router_risk(router)])
     else:
         model.add(far[problem.routers[0]] == 0)
         model.add_bool_or(far.values())
@@ -55,11 +55,14 @@ def mclc_by_program(problem: Problem, routing: Routing, clock: Clock) -> MclcBou
 
 
 def isolating_cut(problem: Problem, routing: Routing) -> tuple[int, ...]:
-    """A cut that is quick to find: for the router where they are fewest, the fibers that its links leave on."""
-    exits: dict[str, set[int]] = {router: set() for router in problem.routers}
+    """A cut that is quick to find: for the site where they are fewest, the fibers and leases that leave it."""
+    exits: dict[str, set[int]] = {site: set() for site in problem.router_sites}
     for link in problem.links:
         if route := routing.routes.get(link.id):
             exits[link.a].add(problem.fiber_number[route[0]])
             exits[link.b].add(problem.fiber_number[route[-1]])
+    for risk, link in enumerate(problem.leases, start=len(problem.fibers) + len(problem.risk_groups)):
+        exits[link.a].add(risk)
+        exits[link.b].add(risk)
     fewest = min(exits.values(), key=len)
     return tuple(sorted(fewest))

@@ -18,7 +18,8 @@ from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder
 from solver.engine.metrics.exposure import Exposure
 from solver.engine.metrics.failures import HOURS_A_YEAR, FailureRates
 from solver.engine.metrics.interval import Interval
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 #: The probability is exact when all that was not counted is less than this share of it.
 _NEGLIGIBLE = 1e-10
@@ -62,7 +63,7 @@ def outage(
     exposure = Exposure(problem, routing)
     needed = set(np.flatnonzero(exposure.drops.any(axis=1)).tolist())
     if problem.site_failures:
-        needed |= {problem.site_risk(router) for router in range(len(problem.routers))}
+        needed |= set(problem.node_risks)
     own = np.array(failures.probabilities(problem, needed))
     names = {risk: problem.risks[risk] for risk in sorted(needed)}
     if not problem.site_failures and not exposure.topology.connected:

@@ -18,7 +18,8 @@ from solver.engine.mathopt import TOLERANCE, Program, total
 from solver.engine.metrics.exposure import Exposure
 from solver.engine.metrics.interval import PRECISION, Interval, closed
 from solver.engine.metrics.paths import Pair, Path
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 #: A logical path as link ids, from `a` to `b`.
 NamedPath = tuple[str, ...]
@@ -76,7 +77,9 @@ def pair_metrics(
             raise OptionError(f'"{name}" is not a router of the topology.{guess}')
     if a == b:
         raise OptionError(f'A pair needs two different routers, not "{a}" twice.')
-    pair = Pair(Exposure(problem, routing), problem.site_number[a], problem.site_number[b])
+    if problem.node_number[a] == problem.node_number[b]:
+        raise OptionError(f'"{a}" and "{b}" are joined within their site, so no cut parts them.')
+    pair = Pair(Exposure(problem, routing), problem.node_number[a], problem.node_number[b])
     return run(lambda clock: _measure(pair, a, b, clock), time_limit, stop)
 
 

@@ -24,7 +24,7 @@ class Pair:
 
     def __init__(self, exposure: Exposure, source: int, sink: int) -> None:
         self.exposure, self.source, self.sink = exposure, source, sink
-        own = (exposure.problem.site_risk(source), exposure.problem.site_risk(sink))
+        own = (exposure.problem.node_risks[source], exposure.problem.node_risks[sink])
         #: The risks of each link.
         self.link_risks = [frozenset(np.flatnonzero(row).tolist()) - set(own) for row in exposure.drops.T]
         #: The risks that programs need a variable or a row for.

@@ -4,7 +4,8 @@ from solver.engine.clock import Clock
 from solver.engine.mathopt import Program, total
 from solver.engine.metrics.exposure import Exposure
 from solver.engine.metrics.interval import Interval, closed
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 
 def relaxed_mclc(problem: Problem, routing: Routing, clock: Clock) -> Interval[float]:

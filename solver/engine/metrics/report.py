@@ -17,7 +17,8 @@ from solver.engine.metrics.load import (
 from solver.engine.metrics.mclc_program import mclc_by_program
 from solver.engine.metrics.outage import Outage, outage
 from solver.engine.metrics.relaxation import relaxed_mclc
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 _OUTAGE_EFFORT = 4
 

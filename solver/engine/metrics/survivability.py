@@ -1,24 +1,18 @@
 """Measures a routing: its MCLC with a witness, and how many ways there are to reach it."""
 
-from itertools import islice, product
-
-import numpy as np
-
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
-from solver.engine.metrics.bound import plant_cuts
-from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, Listing, parts
+from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder
 from solver.engine.metrics.mclc_program import isolating_cut, mclc_by_program
-from solver.engine.problem import Problem, Routing
-from solver.engine.results import Cut, Survivability
+from solver.engine.metrics.weakest import MOST_SORTED, sort_cuts
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
+from solver.engine.results import Survivability
 
 #: Budgets of work, past which MCLC is left to the integer program and the counts are given up.
 FINDING_WORK = WORK_PER_SECOND
 COUNTING_WORK = 20 * WORK_PER_SECOND
 NEXT_SIZE_WORK = WORK_PER_SECOND // 2
-
-_MOST_SORTED = 200_000
-_MOST_SHOWN = 50
 
 
 def smallest_cut(problem: Problem, routing: Routing, clock: Clock) -> tuple[int, ...]:
@@ -53,8 +47,8 @@ def measure(
     if witness is None:
         witness = smallest_cut(problem, routing, clock)
     finder = CutFinder(problem, routing)
-    least = finder.listing(len(witness), clock, rows=_MOST_SORTED, work=COUNTING_WORK)
-    unavoidable, weakest = _sort_cuts(problem, routing, finder, least, witness, clock)
+    least = finder.listing(len(witness), clock, rows=MOST_SORTED, work=COUNTING_WORK)
+    unavoidable, weakest = sort_cuts(problem, routing, finder, least, witness, clock)
     next_cuts = None
     if next_size and least.complete and least.work < NEXT_SIZE_WORK:
         larger = finder.listing(len(witness) + 1, clock, work=NEXT_SIZE_WORK)
@@ -69,35 +63,7 @@ def measure(
         unavoidable_cuts=unavoidable,
         next_cuts=next_cuts,
         weakest=weakest,
-        down=tuple(link.id for link in problem.links if link.id not in routing.routes),
+        down=tuple(link.id for link in problem.links if link.needs_route and link.id not in routing.routes),
         total_km=round(sum(lengths), 3) if lengths else None,
         unmeasured_fibers=len({fiber.id for fiber in used if fiber.km is None}),
     )
-
-
-def _sort_cuts(
-    problem: Problem,
-    routing: Routing,
-    finder: CutFinder,
-    least: Listing,
-    witness: tuple[int, ...],
-    clock: Clock,
-) -> tuple[int | None, tuple[Cut, ...]]:
-    """Count the minimum cuts that are unavoidable, and describe a few cuts, the avoidable first."""
-    every = (cut for row in least.sets for cut in product(*(finder.classes[number] for number in row)))
-    # The plant is searched once for each cut, so a large plant can afford fewer of them.
-    most = min(_MOST_SORTED, NEXT_SIZE_WORK // (2 * len(problem.fibers) + 1))
-    plant = plant_cuts(problem, merge=False)
-    sets = np.array(list(islice(every, most)) or [witness], dtype=np.int64)
-    doomed = plant.disconnecting(sets, clock)
-    counted = doomed is not None and least.complete and len(sets) == least.count
-    if doomed is None:
-        sets = sets[:_MOST_SHOWN]
-        doomed = plant.disconnecting(sets, Clock())
-        assert doomed is not None
-    weakest = []
-    for row in np.argsort(doomed, kind="stable")[:_MOST_SHOWN]:
-        risks = sorted(sets[row].tolist())
-        isolated = sorted(router for part in parts(problem, routing, risks)[1:] for router in part)
-        weakest.append(Cut(tuple(problem.risks[risk] for risk in risks), tuple(isolated), bool(doomed[row])))
-    return int(doomed.sum()) if counted else None, tuple(weakest)

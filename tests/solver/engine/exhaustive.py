@@ -10,7 +10,7 @@ from solver.engine import Constraints, Routing
 from tests.solver.engine import oracle
 
 
-def tiny_problem(seed, most_routings=1500):
+def tiny_problem(seed, most_routings=1500, operated=False):
     """A problem with few enough routings to try, a routing in service and a random mix of limits."""
     rng = random.Random(seed)
     while True:
@@ -18,7 +18,8 @@ def tiny_problem(seed, most_routings=1500):
             rng.random(), sites=rng.randint(4, 5), fibers=rng.randint(6, 8), routers=rng.randint(2, 4),
             links=rng.randint(3, 5), groups=1, site_failures=rng.random() < 0.25,
         )  # fmt: skip
-        if math.prod(len(oracle.paths(problem, link)) for link in problem.links) <= most_routings:
+        problem = oracle.operated(problem, seed) if operated else problem
+        if math.prod(len(oracle.paths(problem, link)) for link in oracle.routed(problem)) <= most_routings:
             break
 
     def sometimes(value, share=0.3):
@@ -92,13 +93,13 @@ def rank(problem, routing, moved):
 
 def best_rank(problem):
     """The rank of the best routing that keeps the limits, or None if there is none."""
-    names, best = [link.id for link in problem.links], None
+    names, best = [link.id for link in oracle.routed(problem)], None
     colorings = [{}]
     if problem.constraints.continuity:
         colorings = [
             dict(zip(names, c, strict=True)) for c in itertools.product((1, 2, 3), repeat=len(names))
         ]
-    for choice in itertools.product(*(allowed_paths(problem, link) for link in problem.links)):
+    for choice in itertools.product(*(allowed_paths(problem, link) for link in oracle.routed(problem))):
         routing = Routing(dict(zip(names, choice, strict=True)))
         options = [m for c in colorings if (m := moves(problem, Routing(routing.routes, c))) is not None]
         if options and not (best and any(oracle.cuts(problem, routing, size) for size in range(-best[0]))):

@@ -2,8 +2,10 @@
 
 import itertools
 import random
+from dataclasses import replace
 
-from solver.engine.problem import Fiber, Link, Problem, RiskGroup, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Fiber, Link, RiskGroup, Routing
 
 
 def random_problem(seed, *, sites=6, fibers=10, routers=4, links=6, groups=2, site_failures=False):
@@ -16,6 +18,38 @@ def random_problem(seed, *, sites=6, fibers=10, routers=4, links=6, groups=2, si
     logical = [Link(f"L{n}", a, b) for n, (a, b) in enumerate(_edges(rng, rng.sample(names, routers), links))]
     ducts = [RiskGroup(f"G{n}", [f.id for f in rng.sample(plant, 2)]) for n in range(rng.randint(0, groups))]
     return Problem(plant, logical, ducts, site_failures=site_failures)
+
+
+def operated(problem, seed):
+    """The problem as an operator has it: two routers at some sites, links between those, and leased links."""
+    rng = random.Random(f"{seed} operated")
+    doubled = [site for site in problem.router_sites if rng.random() < 0.4]
+    groups = [*problem.risk_groups, RiskGroup("G-provider", [])]
+    links = []
+    for link in problem.links:
+        a, b = (f"{end}.{rng.randint(1, 2)}" if end in doubled else "" for end in (link.a, link.b))
+        leased = rng.random() < 0.25
+        shared = [group.id for group in groups if leased and rng.random() < 0.4]
+        links.append(replace(link, a_router=a, b_router=b, leased=leased, risk_groups=shared))
+    inside = [
+        Link(f"X{s}", s, s, a_router=f"{s}.1", b_router=f"{s}.2") for s in doubled if rng.random() < 0.6
+    ]
+    links += inside
+    rng.shuffle(links)
+    return replace(problem, links=links, risk_groups=groups)
+
+
+def routers(problem):
+    """Each router's site."""
+    return {r or site: site for k in problem.links for r, site in ((k.a_router, k.a), (k.b_router, k.b))}
+
+
+def ends(link):
+    return link.a_router or link.a, link.b_router or link.b
+
+
+def routed(problem):
+    return [link for link in problem.links if link.a != link.b and not link.leased]
 
 
 def _edges(rng, nodes, count):
@@ -43,13 +77,16 @@ def paths(problem, link):
 
 def random_routing(problem, seed):
     rng = random.Random(seed)
-    return Routing({link.id: rng.choice(sorted(paths(problem, link), key=len)[:4]) for link in problem.links})
+    return Routing(
+        {link.id: rng.choice(sorted(paths(problem, link), key=len)[:4]) for link in routed(problem)}
+    )
 
 
 def risks(problem):
     """Each risk's id, and the fibers that it takes down."""
     table = {fiber.id: {fiber.id} for fiber in problem.fibers}
     table |= {group.id: set(group.fibers) for group in problem.risk_groups}
+    table |= {link.id: set() for link in problem.links if link.leased}
     if problem.site_failures:
         for site in {end for fiber in problem.fibers for end in (fiber.a, fiber.b)}:
             table[site] = {fiber.id for fiber in problem.fibers if site in (fiber.a, fiber.b)}
@@ -67,12 +104,35 @@ def joined(routers, edges):
     return reached >= set(routers)
 
 
-def disconnects(problem, routing, failed, table=None):
+def surviving(problem, routing, failed, table=None):
+    """The links that are up. Routers can be among the failed."""
     table = table or risks(problem)
-    dark = set().union(*(table[risk] for risk in failed))
-    up = [k for k in problem.links if k.id in routing.routes and dark.isdisjoint(routing.routes[k.id])]
-    routers = {end for link in problem.links for end in (link.a, link.b)} - set(failed)
-    return not joined(routers, [(link.a, link.b) for link in up])
+    dark = set().union(*(table.get(risk, ()) for risk in failed))
+    return [
+        k
+        for k in problem.links
+        if (k.leased or k.a == k.b or (k.id in routing.routes and dark.isdisjoint(routing.routes[k.id])))
+        and {k.id, k.a, k.b, *ends(k), *k.risk_groups}.isdisjoint(failed)
+    ]
+
+
+def standing(problem, failed):
+    return {
+        router for router, site in routers(problem).items() if router not in failed and site not in failed
+    }
+
+
+def disconnects(problem, routing, failed, table=None):
+    return not joined(standing(problem, failed), list(map(ends, surviving(problem, routing, failed, table))))
+
+
+def defeats_every_routing(problem, failed):
+    """Whether the routers are apart even if each link takes any path that these failures leave it."""
+    dark = set().union(*(risks(problem)[risk] for risk in failed))
+    left = [(fiber.a, fiber.b) for fiber in problem.fibers if fiber.id not in dark]
+    return disconnects(
+        problem, Routing({k.id: () for k in routed(problem) if joined({k.a, k.b}, left)}), failed
+    )
 
 
 def cuts(problem, routing, size):

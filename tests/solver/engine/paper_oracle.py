@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from ortools.linear_solver import pywraplp
 
-from solver.engine.problem import Fiber, Link, Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Fiber, Link, Routing
 from tests.solver.engine import oracle
 
 

@@ -30,14 +30,15 @@ def twins(a="A", b="B", **fields):
 
 
 def assert_keeps_the_limits(problem, plan):
-    for link in problem.links:
+    assert list(plan.routing.routes) == [link.id for link in oracle.routed(problem)]
+    for link in oracle.routed(problem):
         assert plan.routing.routes[link.id] in exhaustive.allowed_paths(problem, link)
     assert exhaustive.moves(problem, plan.routing) == len(plan.moved)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(110))
 def test_search_finds_the_best_routing_by_the_whole_ranking(seed):
-    problem = exhaustive.tiny_problem(seed, most_routings=400)
+    problem = exhaustive.tiny_problem(seed, most_routings=400, operated=seed >= 50)
     best = exhaustive.best_rank(problem)
     if best is None:
         with pytest.raises(InfeasibleError, match="No routing keeps the limits"):
@@ -48,18 +49,18 @@ def test_search_finds_the_best_routing_by_the_whole_ranking(seed):
     assert_keeps_the_limits(problem, plan)
     assert exhaustive.rank(problem, plan.routing, len(plan.moved)) == best
     assert (plan.optimal, plan.upper_bound, plan.ended) == (True, -best[0], "finished")
-    assert plan.min_cuts_optimal or plan.survivability.mclc > 1
+    assert plan.min_cuts_optimal or plan.survivability.mclc != 1
     assert_keeps_the_limits(problem, optimize(problem, "shortest"))
 
 
-@pytest.mark.parametrize("seed", range(100, 140))
+@pytest.mark.parametrize("seed", range(100, 180))
 def test_the_exact_models_alone_reach_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_CLIMB_STEPS_A_LINK", 0)
     monkeypatch.setattr(search, "_PATIENCE", 0)
     monkeypatch.setattr("solver.engine.algorithms.feasible._GREEDY_TRIES", 0)
     if seed % 2:
         monkeypatch.setattr("solver.engine.algorithms.congestion._ROUNDS", 0)
-    problem = exhaustive.tiny_problem(seed, most_routings=300)
+    problem = exhaustive.tiny_problem(seed, most_routings=300, operated=seed >= 130)
     best = exhaustive.best_rank(problem)
     if best is None:
         with pytest.raises(InfeasibleError):

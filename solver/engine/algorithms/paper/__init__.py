@@ -2,6 +2,7 @@
 
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 from solver.engine.algorithms.paper.flows import FlowModel
 from solver.engine.algorithms.paper.formulations import FORMULATIONS
@@ -9,7 +10,8 @@ from solver.engine.algorithms.paper.rounding import round_flow
 from solver.engine.algorithms.paper.solving import Solver
 from solver.engine.clock import Clock
 from solver.engine.errors import OptionError, OutOfTimeError, listing
-from solver.engine.problem import Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Routing
 
 ALGORITHMS = tuple(FORMULATIONS)
 DEFAULT_ROUNDS = 10
@@ -35,7 +37,7 @@ def route(
         raise OptionError(f"The number of rounds must be 1 or more, not {rounds}.")
 
     rng = random.Random(seed)
-    flows = FlowModel(problem, clock)
+    flows = FlowModel(_between_sites(problem), clock)
     formulation = FORMULATIONS[algorithm](flows)
     solver = Solver(flows, formulation, clock)
     if (relaxed := solver.relax(rng)) is None:
@@ -55,3 +57,23 @@ def route(
             f"Time ran out before {algorithm} had a routing that it allows. Allow more time."
         )
     return best.routing
+
+
+def _between_sites(problem: Problem) -> Problem:
+    """The problem with one router for each group that links within a site join. It has the same cuts."""
+    first = {router: node[0] for node in problem.nodes for router in node}
+    links = [
+        replace(link, a_router=first[link.routers[0]], b_router=first[link.routers[1]])
+        for link in problem.links
+        if link.a != link.b
+    ]
+    if len({router for link in links for router in link.routers}) < len(problem.nodes):
+        stranded = set(problem.routers) - {
+            r for link in problem.links if link.a != link.b for r in link.routers
+        }
+        apart = [router for node in problem.nodes if stranded.issuperset(node) for router in node]
+        raise OptionError(
+            f"No link joins {problem.called('router', apart)} to another site, which the paper's algorithms "
+            "need. Use search."
+        )
+    return replace(problem, links=links)

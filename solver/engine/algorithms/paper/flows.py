@@ -47,10 +47,11 @@ class FlowModel(Program):
         #: Whether a link, by column, is still in the question after a risk, by row. It is not when the
         #: site of one of its own routers fails.
         self.matters = np.ones((len(self.risks), len(self.links)), dtype=np.bool_)
-        if problem.site_failures:
-            self.matters[[problem.site_risk(n) for n in range(len(problem.routers))]] = ~self.topology.stars
+        for risk, star in zip(problem.node_risks, self.topology.stars, strict=True):
+            if risk >= 0:
+                self.matters[risk] &= ~star
         self._uses: dict[tuple[int, int], Linear] = {}
-        #: For each link, the number of the variable on each arc that it may take.
+        #: For each link, the number of the variable on each arc that it may take. A leased link has none.
         self.flow = [self._path(link) for link in self.links]
         #: Whether a lightpath keeps its route, for those where a limit depends on it.
         self.stays: dict[int, Linear] = {}
@@ -71,8 +72,10 @@ class FlowModel(Program):
 
     def uses(self, link: int, risk: int) -> Linear:
         """Whether the risk drops the link's lightpath."""
-        if risk < len(self._arcs):
-            return self.on_fiber(link, risk)
+        if (own := self.problem.links[link]).leased:
+            return Linear(constant=float(risk in self.problem.own_risks[own.id]))
+        if risk < len(self._arcs) or not self._fibers_of[risk]:
+            return self.on_fiber(link, risk) if self._fibers_of[risk] else Linear()
         if (link, risk) not in self._uses:
             on_fibers = [self.on_fiber(link, fiber) for fiber in self._fibers_of[risk]]
             if self._is_site(risk):
@@ -104,11 +107,14 @@ class FlowModel(Program):
             usage[risk] = (
                 on_fibers.sum(axis=0) / 2 if self._is_site(risk) else on_fibers.max(axis=0, initial=0)
             )
+        for link, own in enumerate(self.problem.links):
+            if own.leased:
+                usage[list(self.problem.own_risks[own.id]), link] = 1
         return usage * self.matters
 
     def paths(self, link: int, solution: Solution) -> dict[Route, float]:
         """The link's flow as simple paths and their amounts. Any cycles are left out."""
-        if link in self.stays and solution[self.stays[link]] > 1 - TOLERANCE:
+        if not self.flow[link] or (link in self.stays and solution[self.stays[link]] > 1 - TOLERANCE):
             return {self.limits.home[link]: 1.0}
         left = self._support(link, solution)
         paths: dict[Route, float] = {}
@@ -121,12 +127,12 @@ class FlowModel(Program):
         return paths
 
     def _support(self, link: int, solution: Solution) -> dict[Arc, float]:
-        arcs, first = list(self.flow[link]), next(iter(self.flow[link].values()))
+        arcs, first = list(self.flow[link]), next(iter(self.flow[link].values()), 0)
         amounts = solution.values[first : first + len(arcs)]
         return {arcs[number]: float(amounts[number]) for number in np.flatnonzero(amounts > TOLERANCE / 100)}
 
     def _is_site(self, risk: int) -> bool:
-        return risk >= len(self._arcs) + len(self.problem.risk_groups)
+        return self.problem.risk_record(risk)[0] == "site"
 
     def _mattering(self, risk: int, links: Iterable[int]) -> list[int]:
         matters = self.matters[risk].tolist()
@@ -142,6 +148,8 @@ class FlowModel(Program):
 
     def _path(self, link: int) -> dict[Arc, int]:
         self.check_time()
+        if self.problem.links[link].leased:
+            return {}
         source, sink = self.limits.link_ends[link]
         both_ways = (arc for fiber in np.flatnonzero(self.limits.allowed[link]) for arc in self._arcs[fiber])
         onward = (arc for arc in both_ways if arc.head != source and arc.tail != sink)

@@ -83,7 +83,7 @@ def load_factor(flows: FlowModel) -> Formulation:
 
 def survive(flows: FlowModel) -> Formulation:
     """SURVIVE: the fewest hops such that no risk drops a whole logical cut."""
-    failed_router = {flows.problem.site_risk(router): router for router in range(len(flows.problem.routers))}
+    node_risks = np.array(flows.problem.node_risks)
 
     def row(risk: int, cut: Mask) -> Row:
         links = np.flatnonzero(cut & flows.matters[risk]).tolist()
@@ -94,17 +94,17 @@ def survive(flows: FlowModel) -> Formulation:
         return [
             row(risk, cut)
             for risk in flows.risks
-            for cut in _thin_cuts(flows.topology, spared[risk], failed_router.get(risk))
+            for cut in _thin_cuts(flows.topology, spared[risk], node_risks == risk)
         ]
 
     return Formulation(flows.hops(), violated=violated, promise=2)
 
 
-def _thin_cuts(topology: Topology, capacity: Floats, without: int | None) -> Iterator[Mask]:
+def _thin_cuts(topology: Topology, capacity: Floats, without: Mask) -> Iterator[Mask]:
     """Some cuts of capacity below 1, if there are any, among all routers but `without`."""
     enough = 1 - TOLERANCE
     part_of = topology.parts(capacity >= enough)
-    parts = sorted({int(part) for router, part in enumerate(part_of) if router != without})
+    parts = sorted({int(part) for router, part in enumerate(part_of) if not without[router]})
     if len(parts) < 2:
         return
     around = np.unique(topology.crossing(np.array(parts)[:, None] == part_of), axis=0)

@@ -12,14 +12,18 @@ from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
 from solver.engine.mathopt import Solution
 from solver.engine.metrics.cuts import CutFinder
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 
 
 def routing_of(limits: Limits, routes: Sequence[Route], wavelengths: Mapping[int, int]) -> Routing:
     links, fibers = limits.problem.links, limits.problem.fibers
     return Routing(
-        {link.id: tuple(fibers[f].id for f in route) for link, route in zip(links, routes, strict=True)},
-        {links[link].id: wavelength for link, wavelength in sorted(wavelengths.items())},
+        {
+            link.id: tuple(fibers[f].id for f in route)
+            for link, route in zip(links, routes, strict=True)
+            if route
+        },
+        {links[link].id: wavelength for link, wavelength in sorted(wavelengths.items()) if routes[link]},
     )
 
 

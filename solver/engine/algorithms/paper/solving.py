@@ -12,7 +12,7 @@ from solver.engine.audit import violations
 from solver.engine.clock import Clock
 from solver.engine.errors import InfeasibleError, OptionError, listing
 from solver.engine.mathopt import Linear, Solution
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 
 #: The price of a hop in a relaxation, in units of its objective. It keeps flows short and free of cycles.
 _HOP_PRICE = 1e-4
@@ -111,27 +111,10 @@ class Solver:
     def _feasible(self, solution: Solution) -> Solution:
         if solution.status != "infeasible":
             return solution
-        limits = listing(self._limits_in_force())
+        limits = listing(self._flows.problem.limits)
         if self._formulation.promise and self._has_cut_rows:
             raise InfeasibleError(
                 f"No routing{f' within {limits}' if limits else ''} survives every single failure, which "
                 "is what survive requires. Use search for the routing that comes closest."
             )
         raise InfeasibleError(f"No routing of all the links fits within {limits}.")
-
-    def _limits_in_force(self) -> list[str]:
-        limits, rules = self._flows.limits, self._flows.problem.constraints
-        links, fibers = limits.problem.links, limits.problem.fibers
-        scarce = [fiber.id for fiber, free in zip(fibers, limits.free, strict=True) if free < len(links)]
-        pinned = [link.id for link, holds in zip(links, limits.pinned, strict=True) if holds]
-        bounded = [link.id for link in links if link.max_km is not None]
-        in_force = {
-            f"the free channels of {listing(scarce)}": scarce,
-            f"the pins on {listing(pinned)}": pinned,
-            f"the max_km of {listing(bounded)}": bounded,
-            f"the plant without {listing(rules.avoid)}": rules.avoid,
-            "max stretch": rules.max_stretch is not None,
-            "max changes": rules.max_changes is not None,
-            "wavelength continuity": self._continuity is not None,
-        }
-        return [name for name, holds in in_force.items() if holds]

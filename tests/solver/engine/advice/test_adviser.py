@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import pytest
 
 from solver.engine import Constraints, Fiber, InfeasibleError, Link, OptionError, Problem, RiskGroup, Routing
-from solver.engine.advice import Limit, advise, with_additions
+from solver.engine.advice import Addition, Limit, advise, with_additions
 from solver.engine.advice.reasons import explain
 from solver.engine.advice.replanning import Trial
 from solver.engine.clock import Clock
@@ -34,18 +34,14 @@ def reason(problem):
 
 def can_survive(problem, links, size):
     """Whether some routing of these links survives any `size` failures, when the others fail only with a router."""
-    table = oracle.risks(problem)
+    table, links = oracle.risks(problem), [link for link in links if link in oracle.routed(problem)]
     for choice in itertools.product(*(oracle.paths(problem, link) for link in links)):
-        routes = dict(zip(links, choice, strict=True))
+        routes = {k.id: () for k in oracle.routed(problem)} | {
+            k.id: r for k, r in zip(links, choice, strict=True)
+        }
 
         def survives(failed, routes=routes):
-            dark = set().union(*(table[risk] for risk in failed))
-            up = [
-                k
-                for k in problem.links
-                if dark.isdisjoint(routes.get(k, ())) and not {k.a, k.b} & set(failed)
-            ]
-            return oracle.joined(set(problem.routers) - set(failed), [(k.a, k.b) for k in up])
+            return not oracle.disconnects(problem, Routing(routes), failed, table)
 
         if all(survives(failed) for n in range(size + 1) for failed in itertools.combinations(table, n)):
             return True
@@ -82,12 +78,9 @@ def assert_true_reason(problem, mclc, limit, sentence):
     if limit.kind == "routers":
         assert not can_survive(problem, [k for k in problem.links if k.id in limit.links], mclc)
     elif limit.kind == "plant":
-        dark = set().union(*(oracle.risks(problem)[risk] for risk in failed))
-        fibers = [(f.a, f.b) for f in problem.fibers if f.id not in dark]
-        others = set(problem.routers) - behind - failed
         assert len(failed) == mclc
-        assert others
-        assert not any(oracle.joined(pair, fibers) for pair in itertools.product(behind, others))
+        assert behind < oracle.standing(problem, failed)
+        assert oracle.defeats_every_routing(problem, failed)
     elif limit.kind == "links":
         assert not can_survive(problem, [k for k in problem.links if k.id in limit.links], mclc)
     else:
@@ -96,9 +89,9 @@ def assert_true_reason(problem, mclc, limit, sentence):
         assert can_survive(problem, problem.links, mclc)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(90))
 def test_reasons_against_brute_force(seed):
-    problem = exhaustive.tiny_problem(seed, most_routings=150)
+    problem = exhaustive.tiny_problem(seed, most_routings=150, operated=seed >= 35)
     if (best := exhaustive.best_rank(problem)) is None:
         with pytest.raises(InfeasibleError):
             advise(problem, time_limit=None)
@@ -170,8 +163,8 @@ def test_without_a_proof_the_reason_says_so():
 
 
 def can_reach(problem, suggestion):
-    names = [link.id for link in problem.links]
-    choices = [exhaustive.allowed_paths(problem, link) for link in problem.links]
+    names = [link.id for link in oracle.routed(problem)]
+    choices = [exhaustive.allowed_paths(problem, link) for link in oracle.routed(problem)]
     routings = (Routing(dict(zip(names, choice, strict=True))) for choice in itertools.product(*choices))
     return any(
         exhaustive.moves(problem, routing) is not None
@@ -212,6 +205,37 @@ def test_what_is_promised_can_be_reached(problem):
         assert can_reach(with_additions(problem, advice.sequence[:count]), step)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_promises_with_routers_and_leased_links_can_be_reached(seed):
+    problem = oracle.operated(
+        oracle.random_problem(seed, sites=4, fibers=5, routers=3, links=3, groups=1), seed
+    )
+    advice = advise(problem, target=2, time_limit=None)
+
+    assert (advice.mclc, advice.reached) == (-exhaustive.best_rank(problem)[0], True)
+    for suggestion in advice.suggestions:
+        assert can_reach(with_additions(problem, [suggestion]), suggestion)
+
+
+def test_two_planes_are_joined_within_their_sites_first():
+    planes = [Link(f"L{n}", "A", "B", a_router=f"a{n}", b_router=f"b{n}") for n in (1, 2)]
+    problem = replace(network("AB AB", "AB"), links=planes)
+    advice = advise(problem, target=2, time_limit=None)
+
+    assert sorted((step.a, step.b, step.km) for step in advice.sequence) == [("a1", "a2", 0), ("b1", "b2", 0)]
+    with pytest.raises(OptionError, match="which router: a1 or a2"):
+        with_additions(problem, [Addition("link", "A", "b1")])
+
+
+def test_leased_links_of_one_provider_are_named_as_the_limit():
+    leases = [Link(f"L{n}", "B", "C", leased=True, risk_groups=["Northglass"]) for n in (3, 4)]
+    problem = network("AB AB BC BC", "AB AB", risk_groups=[RiskGroup("Northglass", [])])
+    _, limit, sentence = reason(replace(problem, links=[*problem.links, *leases]))
+
+    assert (limit.routers, limit.risks) == (("C",), ("Northglass",))
+    assert sentence.startswith("Every link from C to the other routers goes down with risk group Northglass,")
+
+
 def test_both_kinds_are_offered_where_both_help():
     advice = advise(network("AB BC CD DA AB BC", "AB BC CA"), time_limit=None)
     assert {each.add for each in advice.suggestions} == {"link", "fiber"}
@@ -239,6 +263,8 @@ def test_no_promise_rests_on_the_guessed_length_of_a_fiber():
     problem = network("AB", "AB AB")
     problem = replace(problem, links=[replace(link, max_km=50) for link in problem.links])
     assert advise(problem, time_limit=None).suggestions == ()
+    assert advise(replace(problem, constraints=Constraints(max_stretch=9)), time_limit=None).suggestions == ()
+    assert advise(with_additions(problem, [Addition("fiber", "A", "B")]), time_limit=None).mclc == 1
 
 
 def test_a_target_that_is_met_needs_nothing():

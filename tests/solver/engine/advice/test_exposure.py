@@ -10,15 +10,10 @@ from solver.engine.metrics.failures import FailureRates
 from tests.solver.engine import oracle
 
 
-def separates_in_the_plant(problem, cut):
-    dark = set().union(*(oracle.risks(problem)[risk] for risk in cut))
-    fibers = [(fiber.a, fiber.b) for fiber in problem.fibers if fiber.id not in dark]
-    return not oracle.joined(set(problem.routers) - set(cut), fibers)
-
-
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(70))
 def test_losses_and_cuts_against_brute_force(seed):
     problem = oracle.random_problem(seed, fibers=9, routers=3, links=7, site_failures=seed % 3 == 0)
+    problem = oracle.operated(problem, seed) if seed >= 35 else problem
     routes = oracle.random_routing(problem, seed).routes
     routing = Routing(dict(list(routes.items())[: 1 if seed % 20 == 0 else 7 - seed % 2]))
 
@@ -31,10 +26,11 @@ def test_losses_and_cuts_against_brute_force(seed):
     for row in table.risks:
         own = [cut for cut in cuts if row.risk in cut]
         alone = what_if(problem, routing, [row.risk], time_limit=None)
-        assert row.kind == {"F": "fiber", "G": "risk group", "S": "site"}[row.risk[0]]
+        assert row.kind == {"F": "fiber", "G": "risk group", "S": "site", "L": "leased link"}[row.risk[0]]
         assert (row.links_lost, row.cut_off) == (alone.links_lost, alone.cut_off)
         assert (row.min_cuts, row.min_cut_share) == (len(own), len(own) / len(cuts))
-        assert row.unavoidable is (bool(own) and all(separates_in_the_plant(problem, cut) for cut in own))
+        doomed = bool(own) and all(oracle.defeats_every_routing(problem, cut) for cut in own)
+        assert row.unavoidable <= doomed if seed >= 35 else row.unavoidable is doomed
     ranks = [(len(row.cut_off), row.min_cuts) for row in table.risks]
     assert ranks == sorted(ranks, reverse=True)
 
@@ -42,6 +38,7 @@ def test_losses_and_cuts_against_brute_force(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_outage_shares_against_brute_force(seed):
     problem = oracle.random_problem(seed, sites=4, fibers=6, routers=3, links=5, site_failures=seed % 4 == 0)
+    problem = oracle.operated(problem, seed) if seed % 3 == 0 else problem
     routing, count = oracle.random_routing(problem, seed), len(problem.risks)
     every = itertools.chain.from_iterable(oracle.cuts(problem, routing, size) for size in range(count + 1))
     chances = {cut: 0.1 ** len(cut) * 0.9 ** (count - len(cut)) for cut in every}

@@ -21,30 +21,31 @@ def ask(problem, routing, *failed):
     return what_if(problem, routing, failed, time_limit=None)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(200))
 def test_against_brute_force(seed):
     rng = random.Random(seed)
     problem = oracle.random_problem(seed, fibers=11, links=8, site_failures=seed % 3 == 0)
+    problem = oracle.operated(problem, seed) if seed % 2 else problem
     problem = replace(problem, links=[replace(k, gbps=rng.choice([None, 10, 100])) for k in problem.links])
     routes = {k: v for k, v in oracle.random_routing(problem, seed).routes.items() if rng.random() < 0.93}
     routing, table = Routing(routes), oracle.risks(replace(problem, site_failures=True))
-    failed = rng.sample(sorted(table), rng.choice([0, 1, 1, 1, 2, 3]))
+    failed = rng.sample(sorted({*table, *problem.routers}), rng.choice([0, 1, 1, 1, 2, 3]))
 
     answer = ask(problem, routing, *failed)
 
     json.dumps(asdict(answer), allow_nan=False)
-    dark = set().union(*(table[name] for name in failed))
-    lost = [link for link in problem.links if dark & set(routes.get(link.id, ()))]
+    up, standing = oracle.surviving(problem, routing, failed, table), oracle.standing(problem, failed)
+    lost = [link for link in oracle.surviving(problem, routing, ()) if link not in up]
     assert answer.failed == tuple(failed)
     assert answer.links_lost == tuple(link.id for link in lost)
     assert answer.gbps_lost == (sum(link.gbps or 0 for link in lost) or None)
     assert answer.links_without_gbps == tuple(link.id for link in lost if link.gbps is None)
-    assert set(answer.routers_down) == set(failed) & set(problem.routers)
-    left = nx.Graph((k.a, k.b) for k in problem.links if k.id in routes and k not in lost)
-    left.add_nodes_from(set(problem.routers) - set(failed))
+    assert set(answer.routers_down) == set(problem.routers) - standing
+    left = nx.Graph(list(map(oracle.ends, up)))
+    left.add_nodes_from(standing)
     largest = max(map(len, nx.connected_components(left)), default=0)
     assert len(answer.cut_off) == len(left) - largest
-    if len(left) < 2:
+    if len({oracle.routers(problem)[router] for router in left}) < 2 and not answer.cut_off:
         assert answer.margin is None
         return
     assert set(left) - set(answer.cut_off) in list(nx.connected_components(left))
@@ -96,3 +97,18 @@ def test_a_site_keeps_its_prefix_when_the_fiber_of_that_id_is_gone():
 def test_an_unknown_name_is_refused_with_a_hint():
     with pytest.raises(OptionError, match=r'site "bergn"\. Did you mean "Bergen"\?'):
         ask(RING, APART, "bergn")
+
+
+def test_a_router_with_the_id_of_its_site_can_fail_alone():
+    links = [*RING.links, Link("L3", "Oslo", "Voss"), Link("L4", "Bergen", "Voss")]
+    routing = Routing({"L1": ("F1",), "L2": ("F2", "F3"), "L3": ("F2",), "L4": ("F3",)})
+    answer = ask(replace(RING, links=links), routing, "router:Voss")
+    assert (answer.failed, answer.links_lost, answer.margin) == (("router:Voss",), ("L3", "L4"), 2)
+
+
+def test_a_long_stretch_is_told_by_its_ends():
+    spans = [Fiber(f"S{n}", f"X{n}", f"X{n + 1}") for n in range(4)]
+    answer = ask(Problem(spans, [Link("L1", "X0", "X4")]), Routing({"L1": tuple(f.id for f in spans)}))
+    assert (
+        answer.sentence == "As things stand, one more cut, on any of the 4 spans from S0 to S3, isolates X4."
+    )

@@ -18,7 +18,7 @@ def random_change(seed):
     """Two routings that each fit the plant, often only just."""
     rng = random.Random(seed)
     problem = oracle.random_problem(seed, sites=5, fibers=10, routers=3, links=6, site_failures=seed % 5 == 0)
-    routings = []
+    problem, routings = oracle.operated(problem, seed) if seed >= 70 else problem, []
     for side in ("before", "after"):
         tries = [oracle.random_routing(problem, f"{seed} {side} {n}") for n in range(3)]
         best = max(tries, key=lambda routing: oracle.mclc(problem, routing))
@@ -60,14 +60,14 @@ class Judge:
     def risks(self, done, name):
         others, (route, wavelength) = self.lightpaths(done, name), self.of(self.after, name)
         link = next(k for k in self.problem.links if k.id == name)
-        up = [(k.a, k.b) for k in self.problem.links if k.id in others]
+        up = [oracle.ends(k) for k in oracle.surviving(self.problem, Routing(dict.fromkeys(others, ())), ())]
         riders = {
             f: [w for path, w in others.values() if f.id in path]
             for f in self.problem.fibers
             if f.id in route
         }
         found = {
-            "splits": name in self.before.routes and not oracle.joined({link.a, link.b}, up),
+            "splits": name in self.before.routes and not oracle.joined(oracle.ends(link), up),
             "No channel": any(
                 f.channels and len(on) + f.channels_in_use >= f.channels for f, on in riders.items()
             ),
@@ -81,7 +81,7 @@ class Judge:
         return min(ways, default=0)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(130))
 def test_every_step_against_brute_force(seed):
     problem, before, after = random_change(seed)
     judge, done = Judge(problem, before, after), frozenset()

@@ -11,7 +11,8 @@ from solver.engine.algorithms.paper.flows import FlowModel
 from solver.engine.audit import violations
 from solver.engine.clock import Clock
 from solver.engine.errors import InfeasibleError, OptionError, OutOfTimeError
-from solver.engine.problem import Constraints, Fiber, Link, Problem, Routing
+from solver.engine.problem import Problem
+from solver.engine.records import Constraints, Fiber, Link, Routing
 from tests.solver.engine import oracle, paper_oracle
 
 
@@ -160,3 +161,29 @@ def test_an_expiry_after_the_relaxation_gives_the_best_so_far(exact, monkeypatch
 def test_options_that_make_no_sense_are_refused(algorithm, options):
     with pytest.raises(OptionError):
         route(unlimited(1), algorithm, **options)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("seed", range(14))
+def test_routers_and_leased_links_are_routed_around(algorithm, seed):
+    plain = oracle.random_problem(seed, sites=4, fibers=6, routers=3, links=5, site_failures=seed % 4 == 0)
+    problem = oracle.operated(plain, seed)
+    names = [link.id for link in oracle.routed(problem)]
+    choices = itertools.product(*(oracle.paths(problem, link) for link in oracle.routed(problem)))
+    routings = [Routing(dict(zip(names, choice, strict=True))) for choice in choices]
+    if oracle.mclc(problem, routings[0]) == 0:
+        return
+    if algorithm == "survive" and all(oracle.cuts(problem, routing, 1) for routing in routings):
+        with pytest.raises(InfeasibleError):
+            route(problem, algorithm, exact=True)
+        return
+
+    def worst_load(routing):
+        spared = ((risk, oracle.surviving(problem, routing, [risk])) for risk in oracle.risks(problem))
+        return max(sum(k not in up and risk not in (k.a, k.b) for k in problem.links) for risk, up in spared)
+
+    exact = route(problem, algorithm, exact=True)
+    assert exact in routings
+    assert route(problem, algorithm, rounds=3) in routings
+    assert algorithm != "survive" or oracle.mclc(problem, exact) >= 2
+    assert algorithm != "identity" or worst_load(exact) == min(map(worst_load, routings))

@@ -10,7 +10,7 @@ from solver.engine.metrics import separation
 from solver.engine.metrics.load import load_bound, load_factor, weighted_load_factor
 from solver.engine.metrics.logical import Topology
 from solver.engine.metrics.relaxation import relaxed_mclc
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 from tests.solver.engine import oracle, paper_oracle
 
 

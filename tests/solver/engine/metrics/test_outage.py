@@ -11,7 +11,7 @@ from solver.engine.errors import OptionError
 from solver.engine.metrics import outage as outage_module
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.outage import outage
-from solver.engine.problem import RiskGroup, Routing
+from solver.engine.records import RiskGroup, Routing
 from tests.solver.engine import oracle, paper_oracle
 
 

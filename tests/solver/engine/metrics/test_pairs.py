@@ -8,7 +8,7 @@ from solver.engine.clock import Clock
 from solver.engine.errors import OptionError
 from solver.engine.metrics import pairs
 from solver.engine.metrics.pairs import pair_metrics
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 from tests.solver.engine import paper_oracle
 
 

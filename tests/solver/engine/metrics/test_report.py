@@ -1,3 +1,4 @@
+import itertools
 import json
 from dataclasses import asdict
 
@@ -7,7 +8,7 @@ from solver.engine.clock import Clock
 from solver.engine.metrics import report
 from solver.engine.metrics.pairs import pair_metrics
 from solver.engine.metrics.report import all_metrics
-from solver.engine.problem import Routing
+from solver.engine.records import Routing
 from tests.solver.engine import oracle, paper_oracle
 
 
@@ -41,3 +42,16 @@ def test_what_time_leaves_open_is_an_interval_with_a_note(monkeypatch):
     assert hurried.wlf.factor.low <= truth.wlf.factor.value <= hurried.wlf.factor.high
     assert hurried.mclc.low <= truth.mclc.value <= hurried.mclc.high
     assert any(note.startswith("The weighted load factor is not settled") for note in hurried.notes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_routers_and_leased_links_keep_the_order_of_the_metrics(seed):
+    problem = oracle.operated(oracle.random_problem(seed, sites=5, fibers=9, routers=3, links=9), seed)
+    routing = oracle.random_routing(problem, seed)
+    found, mclc = all_metrics(problem, routing, time_limit=None), oracle.mclc(problem, routing)
+
+    assert found.mclc.value == mclc
+    chain = [found.load_bound, found.load_factor.factor.value, found.wlf.factor.low, mclc]
+    assert all(low <= high + 1e-6 for low, high in itertools.pairwise(chain))
+    pairs = itertools.combinations((node[0] for node in problem.nodes), 2)
+    assert min(pair_metrics(problem, routing, *pair, time_limit=None).min_cut.value for pair in pairs) == mclc
