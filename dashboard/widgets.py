@@ -62,6 +62,11 @@ def alert(tone: Tone, title: str | None, *lines: Any) -> Any:
     return dmc.Alert(dmc.Stack(body, gap=4), title=title and SIGNS[tone] + title, color=_COLORS[tone], p="sm")
 
 
+def assumptions(stated: Sequence[str]) -> Any:
+    """What a verdict rests on; nothing if it rests on the inventory alone."""
+    return alert("warn", "This holds only if", *stated) if stated else None
+
+
 def refusal(error: Exception) -> Any:
     problems = getattr(error, "problems", [str(error)])
     more = [f"… and {len(problems) - 50} more."] if problems[50:] else []
@@ -129,9 +134,12 @@ def cell(
 
 
 def grid(
-    name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, tall: bool = False, most: int = 10
+    name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10, lines: int = 1
 ) -> Any:
-    """A sortable table. `columns` has each header's least width, and a row one value or `cell` a column."""
+    """A sortable table. `columns` has each header's least width, and a row one value or `cell` a column.
+
+    It is as high as `most` rows of so many `lines`. With more than one, a row grows to show all of its text.
+    """
     data = [
         {
             str(n): value if isinstance(value, dict) else cell(value, order=value)
@@ -143,9 +151,10 @@ def grid(
         {"field": str(n), "headerName": header, "minWidth": width, "flex": width}
         for n, (header, width) in enumerate(columns.items())
     ]
-    row_height = 56 if tall else 34
+    row_height, wrap = 16 + 18 * lines, lines > 1
     return dag.AgGrid(
         id=name,
+        className="wrapping" if wrap else "",
         rowData=data,
         columnDefs=definitions,
         defaultColDef={
@@ -153,9 +162,11 @@ def grid(
             "cellDataType": False,
             "comparator": {"function": "byOrder"},
             "wrapHeaderText": True,
+            "wrapText": wrap,
+            "autoHeight": wrap,
         },
         dashGridOptions={
-            "rowHeight": row_height,
+            "rowHeight": 34,
             "headerHeight": 42,
             "enableCellTextSelection": True,
             "animateRows": False,

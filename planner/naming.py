@@ -37,6 +37,13 @@ class Names:
         kind, own = self.failures.get(key, ("", key))
         return f"leased link {self(kind, own)}" if kind == "link" else self(kind, own) if kind else key
 
+    def stretch(self, keys: Sequence[str]) -> str:
+        """One risk, or consecutive fibers of which any one has the same effect."""
+        first, last = self.risk(keys[0]), self.risk(keys[-1])
+        if keys[2:]:
+            return f"any of the {len(keys)} spans from {first} to {last}"
+        return f"{first} or {last}" if keys[1:] else first
+
     def ends(self, link: formats.Link) -> str:
         return " – ".join(self.routers(link.routers))
 
@@ -49,6 +56,11 @@ class Names:
             words.append(self("site", at) + which)
         return " → ".join(words)
 
+    @staticmethod
+    def readable_ids(keys: Sequence[str]) -> str:
+        """The ids as a list, or nothing where they would mean nothing to people."""
+        return "" if any(map(_OPAQUE.search, keys)) else ", ".join(keys)
+
     @cached_property
     def fibers(self) -> dict[str, formats.Fiber]:
         return {fiber.id: fiber for fiber in self._plant.fibers}
@@ -57,6 +69,10 @@ class Names:
     def site_of(self) -> dict[str, str]:
         """The site of each router."""
         return {r: site for k in self._links for r, site in zip(k.routers, (k.a, k.b), strict=True)}
+
+    @cached_property
+    def failure_keys(self) -> dict[tuple[str, str], str]:
+        return {thing: key for key, thing in self.failures.items()}
 
     @cached_property
     def failures(self) -> dict[str, tuple[str, str]]:
@@ -79,6 +95,14 @@ class Names:
             return text
         return _only(text, {own for kind in kinds for own in self._called(kind, text)})
 
+    def find_router(self, text: str) -> str:
+        """Like `find`. A site stands for its router, if it has just one."""
+        found = self.find(text, "router")
+        if found not in self.site_of:
+            found = self.find(text, "site")
+        there = [router for router, site in self.site_of.items() if site == found]
+        return there[0] if len(there) == 1 and found not in self.site_of else found
+
     def find_failure(self, text: str) -> str:
         """Like `find`, for the keys of `failures`. A site's name means the site, and not just its router."""
         prefix, _, rest = text.partition(":")
@@ -87,7 +111,7 @@ class Names:
         kinds, wanted = ([prefix], rest) if prefix in _RISKS else (list(_RISKS), text)
         meant = {(kind, own) for kind in kinds for own in self._called(kind, wanted)}
         meant -= {("router", own) for kind, own in meant if kind == "site"}
-        return _only(text, {key for key, thing in self.failures.items() if thing in meant})
+        return _only(text, {self.failure_keys[thing] for thing in meant if thing in self.failure_keys})
 
     def _called(self, kind: str, text: str) -> list[str]:
         """The ids of those that are shown as `text`, or have it as their name."""

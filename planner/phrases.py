@@ -12,6 +12,8 @@ def named(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + more
 
 
-def listing(names: Sequence[str], most: int = 12) -> str:
-    """Like `named`, with "and" before the last."""
-    return named(names, most) if names[most:] or not names[1:] else f"{', '.join(names[:-1])} and {names[-1]}"
+def listing(names: Sequence[str], most: int = 12, last: str = "and") -> str:
+    """Like `named`, with a word before the last."""
+    return (
+        named(names, most) if names[most:] or not names[1:] else f"{', '.join(names[:-1])} {last} {names[-1]}"
+    )

@@ -10,6 +10,7 @@ from typing import Any
 
 from planner import formats, models
 from planner.errors import ConflictError
+from planner.naming import Names
 
 
 def digest(records: Iterable[Sequence[Any]]) -> str:
@@ -111,26 +112,31 @@ def _load_plant(revision: int, digest: str, assumptions: tuple[str, ...]) -> for
 
 def links_of(revision: models.TopologyRevision) -> tuple[formats.Link, ...]:
     """The links, without routes."""
-    return tuple(
-        formats.Link(
-            row.key,
-            row.a,
-            row.b,
-            pinned=row.pinned,
-            max_km=row.max_km,
-            gbps=row.gbps,
-            a_router=row.a_router,
-            b_router=row.b_router,
-            leased=row.leased,
-            risk_groups=tuple(row.risk_groups),
-        )
-        for row in revision.links.all()
+    return tuple(map(link_of, revision.links.all()))
+
+
+def link_of(row: models.Link) -> formats.Link:
+    return formats.Link(
+        row.key,
+        row.a,
+        row.b,
+        pinned=row.pinned,
+        max_km=row.max_km,
+        gbps=row.gbps,
+        a_router=row.a_router,
+        b_router=row.b_router,
+        leased=row.leased,
+        risk_groups=tuple(row.risk_groups),
     )
 
 
 def document_of(topology: models.Topology, links: Iterable[formats.Link]) -> formats.Topology:
     """The stored topology's name and assumptions, with these links."""
     return formats.Topology(topology.name, tuple(links), assumptions=tuple(topology.current.assumptions))
+
+
+def names_of(plant: models.NetworkRevision, topology: models.TopologyRevision) -> Names:
+    return Names(plant_of(plant), links_of(topology))
 
 
 def without_route(link: formats.Link) -> formats.Link:

@@ -5,21 +5,23 @@ from dataclasses import asdict
 from typing import Any
 
 from planner import formats
-from planner.errors import ConflictError, NotFoundError
+from planner.errors import NotFoundError
 from planner.models import Routing
-from solver import adopting
+from planner.naming import Names
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.engine import advice
+from solver.jobs import Conclusion, Job
 from solver.models import NightlySettings, Run
 from solver.options import Options
-from solver.planning import Conclusion, Job
-from solver.standing import evaluations, results
+from solver.standing import evaluations, proposals, results, sentences
 
 _STEP_COLUMNS = {
-    "Link": "link", "From": "a", "To": "b", "Old route": "old_route", "New route": "new_route", "Old km": "old_km",
-    "New km": "new_km", "Old wavelength": "old_wavelength", "New wavelength": "new_wavelength",
+    "Link": "link", "From": "a_name", "To": "b_name", "Old route": "old_route", "New route": "new_route",
+    "Old km": "old_km", "New km": "new_km",
+    "Old wavelength": "old_wavelength", "New wavelength": "new_wavelength",
     "MCLC while down": "mclc_during", "MCLC after": "mclc_after", "At risk": "risks",
+    "Old path": "old_path", "New path": "new_path",
 }  # fmt: skip
 STEP_HEADER = ("Step", *_STEP_COLUMNS)
 
@@ -41,29 +43,37 @@ def advise(job: Job) -> Conclusion:
 
     def conclude(run: Run) -> None:
         run.result = (
-            results.subject(case) | asdict(found) | {"tried": list(map(asdict, tried)), "run": run.pk}
+            results.subject(case)
+            | asdict(found)
+            | {
+                "tried": list(map(asdict, tried)),
+                "run": run.pk,
+                "limits": case.problem.limits,
+                "assumptions": case.assumptions,
+            }
         )
 
     return conclude
 
 
 def what_if(case: Case, routing: Routing, failed: Sequence[str], time_limit: float) -> dict[str, Any]:
-    routes = routing_of(case.routed(routing).links)
-    answer = advice.what_if(
-        case.problem, routes, _without_bare_sites(case.plant, failed), time_limit=time_limit
+    routes, failed = (
+        routing_of(case.routed(routing).links),
+        [case.names.find_failure(name) for name in failed],
     )
+    answer = advice.what_if(case.problem, routes, _without_bare_sites(case, failed), time_limit=time_limit)
     return (
         results.subject(case)
         | asdict(answer)
-        | {"routing": routing.pk, "in_service": routing == case.topology.in_service, "failed": list(failed)}
+        | {"routing": routing.pk, "in_service": routing == case.topology.in_service, "failed": failed}
+        | {"site_failures": case.problem.site_failures, "assumptions": case.assumptions}
     )
 
 
-def _without_bare_sites(plant: formats.Network, failed: Sequence[str]) -> list[str]:
-    """Leave out sites that no fiber reaches: they are in the inventory, and the engine does not know them."""
-    reached = {end for fiber in plant.fibers for end in (fiber.a, fiber.b)}
-    bare = {site.id for site in plant.sites} - reached - {fiber.id for fiber in plant.fibers}
-    return [name for name in failed if name not in bare - {group.id for group in plant.risk_groups}]
+def _without_bare_sites(case: Case, failed: Sequence[str]) -> list[str]:
+    """Leave out sites that no fiber or link reaches: they are in the inventory, and the engine does not know them."""
+    bare = {("site", site.id) for site in case.plant.sites if site.id not in case.problem.site_number}
+    return [name for name in failed if case.names.failures.get(name) not in bare]
 
 
 def exposure(case: Case, routing: Routing, options: Options) -> dict[str, Any]:
@@ -75,7 +85,11 @@ def exposure(case: Case, routing: Routing, options: Options) -> dict[str, Any]:
         )
     routes = routing_of(case.routed(routing).links)
     ranked = advice.exposure(case.problem, routes, failures=rates, time_limit=options.time_limit)
-    return results.subject(case) | {"routing": routing.pk, "basis": basis} | asdict(ranked)
+    return (
+        results.subject(case)
+        | {"routing": routing.pk, "basis": basis, "assumptions": case.assumptions}
+        | asdict(ranked)
+    )
 
 
 def work_order(
@@ -92,8 +106,7 @@ def work_order(
     case = Case.load(after.topology, site_failures)
     if before is not None and before.topology_id != after.topology_id:
         raise NotFoundError(f"Routing {before.pk} belongs to {before.topology}, not to {after.topology}.")
-    if after != case.topology.in_service and (faults := adopting.faults(case, after)):
-        raise ConflictError(f"Routing {after.pk} does not hold on today's inventory. {' '.join(faults)}")
+    judgment = proposals.admit(case, after, time_limit)
     before, target = before or case.topology.in_service, case.routed(after)
     old = routing_of(case.routed(before).links if before else ())
     order = advice.work_order(case.problem, old, routing_of(target.links), time_limit=time_limit)
@@ -107,9 +120,35 @@ def work_order(
         summary = (
             f"{'No safe order exists' if order.proved else 'No safe order was found'}: see the steps at risk."
         )
+    warnings = [*judgment.warnings, *_beside_unknown(case, order)]
+    if warnings and order.steps and order.safe:
+        summary += " Read the warnings first."
+    if before == case.topology.in_service:
+        summary += sentences.cost(judgment)
     ends: dict[str, Any] = {"from": before and before.pk, "to": after.pk, "site_failures": site_failures}
     ends["summary"] = summary + " Sites can fail too." * site_failures
-    return results.subject(case) | ends | asdict(order)
+    notes = {"assumptions": case.assumptions, "warnings": warnings}
+    steps = [asdict(step) | _in_words(step, case.names) for step in order.steps]
+    return results.subject(case) | ends | notes | asdict(order) | {"steps": steps}
+
+
+def _in_words(step: advice.Step, names: Names) -> dict[str, str]:
+    routes = {"old_path": step.old_route, "new_path": step.new_route}
+    paths = {name: names.route(step.a, route) if route else "" for name, route in routes.items()}
+    return paths | {"a_name": names("site", step.a), "b_name": names("site", step.b)}
+
+
+def _beside_unknown(case: Case, order: advice.WorkOrder) -> list[str]:
+    """Until it has moved, a lightpath whose wavelength is not on record may hold the one that a step lights."""
+    warnings = []
+    for place, step in enumerate(order.steps):
+        waiting = (s for s in order.steps[place + 1 :] if s.old_wavelength is None)
+        if step.new_wavelength and (blind := [s.link for s in waiting if {*s.old_route} & {*step.new_route}]):
+            warnings.append(
+                f"Step {place + 1} lights wavelength {step.new_wavelength} beside "
+                f"{case.problem.called('link', blind)}, whose wavelength is not on record. Check that it is free."
+            )
+    return warnings
 
 
 def step_rows(order: dict[str, Any]) -> list[list[Any]]:
@@ -119,10 +158,21 @@ def step_rows(order: dict[str, Any]) -> list[list[Any]]:
         return (" " if name == "risks" else ", ").join(value) if isinstance(value, tuple | list) else value
 
     return [
-        [number, *(cell(name, step[name]) for name in _STEP_COLUMNS.values())]
+        [
+            number,
+            *(
+                cell(name, step.get(name, step.get(name.removesuffix("_name"))))
+                for name in _STEP_COLUMNS.values()
+            ),
+        ]
         for number, step in enumerate(order["steps"], start=1)
     ]
 
 
 def work_order_file(order: dict[str, Any], format: str) -> formats.Output:
-    return formats.write_table("Work order", STEP_HEADER, step_rows(order), format)
+    """The steps, and in a last column of the first one whatever the planner should know of them all."""
+    rows, notes = step_rows(order), " ".join(order.get("warnings", ()))
+    if not (rows and notes):
+        return formats.write_table("Work order", STEP_HEADER, rows, format)
+    noted = [[*row, "" if place else notes] for place, row in enumerate(rows)]
+    return formats.write_table("Work order", (*STEP_HEADER, "Warnings"), noted, format)

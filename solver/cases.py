@@ -1,9 +1,11 @@
 """A stored topology as a question for the engine, and the engine's routings as stored ones."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from planner import formats, lookup, models, revisions, routings
+from planner import assumptions, formats, lookup, models, revisions, routings
 from planner.errors import NotFoundError
+from planner.naming import Names
 from solver import engine
 from solver.conversion import problem_of
 from solver.models import Evaluation
@@ -17,6 +19,12 @@ class Case:
     plant: formats.Network
     in_service: routings.Routed
     problem: engine.Problem
+    #: What every verdict on it rests on, as sentences.
+    assumptions: tuple[str, ...] = ()
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.plant, self.in_service.links)
 
     @classmethod
     def load(
@@ -30,11 +38,9 @@ class Case:
             revisions.plant_of(topology.network.current),
             routings.today(topology, topology.in_service),
         )
-        constraints = constraints or engine.Constraints()
-        shared = constraints.continuity or any(fiber.channels is not None for fiber in plant.fibers)
-        others = routings.used_by_others(topology) if shared or any(k.wavelength for k in live.links) else {}
-        problem = replace(problem_of(plant, live.links, site_failures, others), constraints=constraints)
-        return cls(topology, plant, live, problem)
+        problem = problem_of(plant, live.links, site_failures, routings.used_by_others(topology))
+        problem = replace(problem, constraints=constraints) if constraints else problem
+        return cls(topology, plant, live, problem, _assumptions(plant, live.links, topology.current))
 
     @classmethod
     def as_of(cls, evaluation: Evaluation) -> "Case":
@@ -44,8 +50,11 @@ class Case:
             revisions.links_of(evaluation.topology_revision),
         )
         routed = routings.carry_over(routings.lightpaths_of(evaluation.routing), plant, links)
+        assumed = _assumptions(plant, links, evaluation.topology_revision)
         topology = lookup.topologies().get(pk=evaluation.routing.topology_id)
-        return cls(topology, plant, routed, problem_of(plant, routed.links, evaluation.site_failures))
+        return cls(
+            topology, plant, routed, problem_of(plant, routed.links, evaluation.site_failures), assumed
+        )
 
     def routed(self, routing: models.Routing) -> routings.Routed:
         """What works of a stored routing on this inventory."""
@@ -79,3 +88,9 @@ class Case:
         return routings.store(
             self.topology.network.current, self.topology.current, self.links_on(routing), algorithm
         )
+
+
+def _assumptions(
+    plant: formats.Network, links: tuple[formats.Link, ...], revision: models.TopologyRevision
+) -> tuple[str, ...]:
+    return tuple(assumptions.of(plant, formats.Topology("", links, assumptions=tuple(revision.assumptions))))

@@ -1,7 +1,6 @@
 """Changes a topology's nightly settings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
@@ -15,17 +14,16 @@ from solver.models import NightlySettings, Run
 from solver.options import Options, refuse_long_limit
 from solver.standing import following
 
-FIELDS = (
-    "enabled", "time_limit", "target_mclc", "site_failures", "max_stretch", "max_changes", "avoid", "continuity",
-    "compare",
-)  # fmt: skip
 _LARGEST = 2**31 - 1
 
 
 @transaction.atomic
 def configure(topology: Topology, values: Mapping[str, Any], by: str) -> NightlySettings:
-    """Set some of `FIELDS`. What the nightly job would refuse is refused now."""
+    """Set some of `inputs.SETTINGS`. What the nightly job would refuse is refused now."""
     settings = NightlySettings.of(topology)
+    if values.get("avoid"):
+        names = revisions.names_of(topology.network.current, topology.current)
+        values = {**values, "avoid": [names.find(text, "fiber", "risk group") for text in values["avoid"]]}
     new_model = values.get("site_failures", settings.site_failures) != settings.site_failures
     added = set(values.get("avoid", ())) - set(settings.avoid)
     for name, value in values.items():
@@ -48,13 +46,3 @@ def configure(topology: Topology, values: Mapping[str, Any], by: str) -> Nightly
     if new_model and topology.in_service_id:
         following.measure_soon(topology, by)
     return settings
-
-
-def options_of(topology: Topology, settings: NightlySettings) -> Options:
-    """The settings as options. A fiber that was to be avoided and has since been retired is left out."""
-    options = Options.nightly(settings)
-    if not options.avoid:
-        return options
-    plant = revisions.plant_of(topology.network.current)
-    known = {fiber.id for fiber in plant.fibers} | {group.id for group in plant.risk_groups}
-    return replace(options, avoid=[name for name in options.avoid if name in known])

@@ -27,7 +27,16 @@ def problem_of(
         fibers=fibers,
         links=[
             engine.Link(
-                k.id, k.a, k.b, k.max_km, k.pinned, k.gbps, k.a_router, k.b_router, k.leased, k.risk_groups
+                k.id,
+                k.a,
+                k.b,
+                k.max_km,
+                k.pinned,
+                k.gbps,
+                k.a_router,
+                k.b_router,
+                k.leased,
+                _groups_of(k, plant),
             )
             for k in links
         ],
@@ -43,3 +52,9 @@ def routing_of(links: Iterable[formats.Link]) -> engine.Routing:
     return engine.Routing(
         {k.id: k.route for k in routed}, {k.id: k.wavelength for k in routed if k.wavelength}
     )
+
+
+def _groups_of(link: formats.Link, plant: formats.Network) -> list[str]:
+    """A leased link goes down with its groups, and with those that hold one of them."""
+    own = set(link.risk_groups)
+    return [group.id for group in plant.risk_groups if own & {group.id, *group.groups}] if own else []

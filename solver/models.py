@@ -6,6 +6,7 @@ from django.db.models import Q
 
 from planner import timeline
 from planner.models import NAME_LENGTH, NetworkRevision, Routing, Topology, TopologyRevision
+from solver import kinds
 
 
 class Evaluation(models.Model):
@@ -23,7 +24,7 @@ class Evaluation(models.Model):
     min_cuts_at_least = models.PositiveBigIntegerField()
     unavoidable_cuts = models.PositiveBigIntegerField(null=True)
     next_cuts = models.PositiveBigIntegerField(null=True)
-    #: Some minimum cuts, each {risks, isolated, unavoidable}.
+    #: Some minimum cuts, each {risks, isolated, unavoidable, stretches}.
     weakest = models.JSONField()
     #: Why each link that is down is down, by link id.
     down = models.JSONField()
@@ -110,6 +111,8 @@ class Run(models.Model):
     """A solve: what was asked, on which inventory, how far it is, and what came of it."""
 
     class Kind(models.TextChoices):
+        """Names for the kinds that other code refers to. `kinds.KINDS` has them all."""
+
         OPTIMIZE = "optimize"
         EVALUATE = "evaluate"
         ADVISE = "advise"
@@ -125,7 +128,7 @@ class Run(models.Model):
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
     topology = models.ForeignKey(Topology, models.PROTECT, related_name="runs", db_index=False)
-    kind = models.CharField(max_length=10, choices=Kind)
+    kind = models.CharField(max_length=10, choices=kinds.choices)
     options = models.JSONField()
     night = models.ForeignKey(Night, models.PROTECT, null=True, related_name="runs")
     #: Whether somebody waits for it at a terminal. No worker then takes it up.
@@ -199,6 +202,8 @@ class Point(models.Model):
     upper_bound = models.PositiveIntegerField()
     #: Whether that bound may be owed to limits, so that it could be higher without them.
     limited = models.BooleanField(default=False)
+    #: A fingerprint of those limits, and of the channels that were free: see `standing.terms`.
+    terms = models.CharField(max_length=64, blank=True, default="")
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
@@ -208,3 +213,24 @@ class Point(models.Model):
 
     def __str__(self) -> str:
         return f"{self.topology}, {self.series}, {self.at:%Y-%m-%d}"
+
+
+class Review(models.Model):
+    """What the judge last said of a topology's proposal and proof, so that lists need not ask it each time.
+
+    It is only a cache: it holds for as long as `state` is the topology's, and is made again after that.
+    """
+
+    topology = models.OneToOneField(Topology, models.CASCADE, primary_key=True, related_name="+")
+    state = models.CharField(max_length=64)
+    #: Whether what the plant's other topologies have in service is part of that state.
+    shares = models.BooleanField()
+    #: The latest search, if its routing and its bound still hold.
+    best = models.ForeignKey(Point, models.CASCADE, null=True, related_name="+", db_index=False)
+    #: The routing that is on offer, how it compares with the one in service, and that in a line.
+    proposal = models.ForeignKey(Evaluation, models.CASCADE, null=True, related_name="+", db_index=False)
+    change = models.CharField(max_length=10, blank=True)
+    effect = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"review of {self.topology}"

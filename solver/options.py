@@ -7,21 +7,16 @@ from typing import Any
 
 from django.conf import settings as server
 
+from solver.declarations import option
 from solver.engine import ALGORITHMS as ALGORITHMS
 from solver.engine import Constraints, OptionError
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, check_options
-from solver.models import NightlySettings, Run
+from solver.kinds import KINDS, LIMITS, RATES
+from solver.models import NightlySettings
 
-_LIMITS = {"site_failures", "max_stretch", "avoid", "max_changes", "continuity"}
-_RATES = {"failure_probability", "own_probabilities", "cut_rate", "repair_hours"}
 #: The options that each kind of run takes.
-TAKEN: dict[str, set[str]] = {
-    Run.Kind.OPTIMIZE: {"time_limit", "seed", "algorithm", "rounds", "exact", *_LIMITS},
-    Run.Kind.EVALUATE: {"time_limit", "seed", "routing", "site_failures", "all_metrics", "pair", *_RATES},
-    Run.Kind.ADVISE: {"time_limit", "seed", "target", "add_links", "add_fibers", *_LIMITS},
-    Run.Kind.NIGHTLY: {"time_limit", "seed", *_LIMITS},
-}
+TAKEN: dict[str, set[str]] = {name: set(kind.options) for name, kind in KINDS.items()}
 
 
 def refuse_long_limit(seconds: float) -> None:
@@ -33,33 +28,63 @@ def refuse_long_limit(seconds: float) -> None:
 
 @dataclass(frozen=True)
 class Options:
-    time_limit: float = DEFAULT_TIME_LIMIT
-    seed: int = 0
-    algorithm: str = "search"
-    rounds: int | None = None
-    exact: bool = False
+    time_limit: float = option(
+        DEFAULT_TIME_LIMIT, float, "Time limit", "Seconds a topology; it ends early when done", "S",
+        low=0.01, high=server.MAX_TIME_LIMIT,
+    )  # fmt: skip
+    seed: int = option(0, int, "Seed", "The same seed repeats a run that finishes", "N")
+    algorithm: str = option(
+        "search", str, "Algorithm", "search finds the best, with proof", choices=ALGORITHMS
+    )
+    rounds: int | None = option(None, int, "Rounds", "For the paper's algorithms: draws to round", "K", low=1)
+    exact: bool = option(False, bool, "Integer program", "For the paper's algorithms, instead of rounds")
 
-    site_failures: bool = False
-    max_stretch: float | None = None
-    avoid: Sequence[str] = ()
-    max_changes: int | None = None
-    continuity: bool = False
+    site_failures: bool = option(False, bool, "Sites can fail too", "A failed site drops what crosses it")
+    max_stretch: float | None = option(
+        None, float, "Longest detour", "At most this many times the shortest path", "X", low=1
+    )
+    avoid: Sequence[str] = option((), str, "Keep off", "Fibers or risk groups under works", "RISK", "list")
+    max_changes: int | None = option(None, int, "Most lightpaths to move", "Of those in service", "N")
+    continuity: bool = option(False, bool, "Wavelength continuity", "One wavelength from end to end")
 
-    routing: int | None = None
-    all_metrics: bool = False
-    pair: Sequence[str] = ()
-    failure_probability: float | None = None
-    own_probabilities: bool = False
-    cut_rate: float | None = None
-    repair_hours: float | None = None
+    routing: int | None = option(
+        None, int, "Routing", "Default: the one in service, else the newest", "ID", low=1
+    )
+    all_metrics: bool = option(False, bool, "All metrics", "The relaxation, load factors and downtime")
+    pair: Sequence[str] = option(
+        (), str, "Pair", "Flows, cuts and path sets of two routers", ("A", "B"), "pair"
+    )
+    failure_probability: float | None = option(
+        None, float, "Failure probability", "Of every risk; with own probabilities, of those that have none", "P",
+        high=1,
+    )  # fmt: skip
+    own_probabilities: bool = option(False, bool, "Own probabilities", "From the inventory, or from length")
+    cut_rate: float | None = option(None, float, "Cut rate", "Cuts a year per 1,000 km; 2 by default", "N")
+    repair_hours: float | None = option(None, float, "Repair time", "Hours; 12 by default", "H")
 
-    target: int | None = None
-    add_links: Sequence[Sequence[str]] = ()
-    add_fibers: Sequence[Sequence[str]] = ()
+    target: int | None = option(None, int, "Target MCLC", "Find additions that together reach it", "K", low=1)
+    add_links: Sequence[Sequence[str]] = option(
+        (),
+        str,
+        "New links",
+        "Try it with a new link between two routers",
+        ("A", "B"),
+        "pairs",
+        flag="--add-link",
+    )
+    add_fibers: Sequence[Sequence[str]] = option(
+        (),
+        str,
+        "New fibers",
+        "Try it with a new fiber between two sites",
+        ("A", "B"),
+        "pairs",
+        flag="--add-fiber",
+    )
 
     @classmethod
     def nightly(cls, settings: NightlySettings) -> "Options":
-        return cls(**{name: getattr(settings, name) for name in ("time_limit", *_LIMITS)})
+        return cls(**{name: getattr(settings, name) for name in ("time_limit", *LIMITS)})
 
     @property
     def constraints(self) -> Constraints:
@@ -87,7 +112,7 @@ class Options:
         given = {f.name for f in fields(self) if getattr(self, f.name) not in (f.default, [])}
         if spare := sorted(given - TAKEN[kind]):
             raise OptionError(f"A run of the kind {kind} does not take {', '.join(spare)}.", spare[0])
-        if (spare := sorted(given & _RATES)) and not self.all_metrics:
+        if (spare := sorted(given & {*RATES})) and not self.all_metrics:
             raise OptionError(f"{spare[0]} applies only together with all_metrics.", spare[0])
         if not 0 < self.time_limit < math.inf:
             raise OptionError(

@@ -1,22 +1,26 @@
-"""Starts a run: for a worker to pick up, or here and now."""
+"""Starts and stops runs: for a worker to pick up, or here and now."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from django.db import transaction
 
-from planner import lookup
+from planner import lookup, revisions
+from planner.errors import ConflictError
 from planner.models import Topology
 from solver.cases import Case
 from solver.engine import Progress
-from solver.models import Run
+from solver.models import Night, Run
 from solver.options import Options
 from solver.options import refuse_long_limit as refuse_long_limit
 from solver.runs import lifecycle
+from solver.workers import schedule
 from solver.workers.executing import execute
 
 
 def enqueue(topology: Topology, kind: str, options: Options, by: str) -> Run:
     """Queue a run for the workers. What can be refused without solving is refused now."""
+    options = _by_id(options, topology)
     stored = options.checked_for(kind)
     refuse_long_limit(options.time_limit)
     if options.avoid:
@@ -32,7 +36,7 @@ def run_here(
     topology: Topology, kind: str, options: Options, by: str, watch: Callable[[Progress], None] | None = None
 ) -> Run:
     """Do a run in this process, and return it finished."""
-    stored = options.checked_for(kind)
+    stored = _by_id(options, topology).checked_for(kind)
     with transaction.atomic():
         created = Run.objects.create(
             topology=topology, kind=kind, options=stored, created_by=by, attended=True
@@ -40,3 +44,30 @@ def run_here(
         run = lifecycle.claim(created.pk)
     assert run is not None
     return execute(run, watch)
+
+
+def start_night(by: str) -> Night:
+    """Queue a night over all that is enabled, for the workers."""
+    opening = schedule.open_night(schedule.enabled_topologies(), by)
+    if opening.night is None:
+        raise ConflictError("A night is under way." if opening.busy else "There is no topology to plan.")
+    return opening.night
+
+
+def cancel(run: Run) -> Run:
+    """Drop a queued run, or ask a running one to stop with its best so far."""
+    return lifecycle.cancel(run)
+
+
+def _by_id(options: Options, topology: Topology) -> Options:
+    """The options with ids where they have names."""
+    if not (options.avoid or options.pair or options.add_links or options.add_fibers):
+        return options
+    names = revisions.names_of(topology.network.current, topology.current)
+    return replace(
+        options,
+        avoid=[names.find(text, "fiber", "risk group") for text in options.avoid],
+        pair=[names.find_router(text) for text in options.pair],
+        add_links=[[names.find_router(text) for text in ends] for ends in options.add_links],
+        add_fibers=[[names.find(text, "site") for text in ends] for ends in options.add_fibers],
+    )

@@ -59,4 +59,4 @@ def topology(target="net/core"):
 
 
 def standing(target="net/core"):
-    return overview.standings(overview.annotated().filter(pk=topology(target).pk))[0]
+    return overview.of(topology(target))

@@ -12,6 +12,7 @@ from dashboard.figures.outlines import outlines
 from dashboard.figures.positions import Position, is_geographic, mercator, positions
 from dashboard.figures.style import plain
 from planner import formats
+from planner.naming import Names
 from planner.phrases import named
 
 Course = Sequence[Position]
@@ -43,7 +44,11 @@ class PlantMap:
     def __init__(self, plant: formats.Network, links: Sequence[formats.Link], *, clickable: bool) -> None:
         self._plant, self._links, self._clickable = plant, links, clickable
         self._geographic, self._at = is_geographic(plant), positions(plant)
-        self._routers = dict.fromkeys(end for link in links for end in (link.a, link.b))
+        self._called = Names(plant, links)
+        #: By site, the names of the routers that stand there.
+        self._routers: dict[str, list[str]] = {}
+        for router, site in self._called.site_of.items():
+            self._routers.setdefault(site, []).append(self._called("router", router))
         self._names = {site.id: site.name or site.id for site in plant.sites}
         self._fibers, self._arcs = self._courses(plant.fibers, 0.0), self._courses(links, 0.22)
         shaped = [fiber for fiber in plant.fibers if self._geographic and len(fiber.geometry) > 2]
@@ -64,6 +69,8 @@ class PlantMap:
         """Parallel edges fan out, so that each can be seen and clicked."""
         total, turn, courses = Counter(frozenset((e.a, e.b)) for e in edges), Counter[frozenset[str]](), {}
         for edge in edges:
+            if edge.a == edge.b:  # a link within a site has no course
+                continue
             ends = frozenset((edge.a, edge.b))
             step = min(0.2, 0.8 / total[ends])
             fan = turn[ends] * step / 2 if bend else (turn[ends] - (total[ends] - 1) / 2) * step
@@ -93,24 +100,32 @@ class PlantMap:
     def links(self, name: str, ids: Iterable[str], color: str, width: float, dash: str = "solid") -> None:
         self._draw(name, (self._arcs[id] for id in ids if id in self._arcs), color, width, dash, opacity=0.8)
 
-    def sites(self, name: str, ids: Iterable[str], color: str, symbol: str) -> None:
-        if points := [self._at[id] for id in ids if id in self._at]:
+    def _position(self, end: str) -> Position:
+        """Of a router, or else a site."""
+        return self._at[self._called.site_of.get(end, end)]
+
+    def routers(self, name: str, ids: Iterable[str], color: str, symbol: str) -> None:
+        if points := [self._position(id) for id in ids if id in self._called.site_of]:
             marker = {"symbol": symbol, "size": 22, "color": color, "line": {"width": 2.5}}
             self._marks.append(self._trace(points, name=plain(name), mode="markers", marker=marker))
 
     def risks(self, name: str, ids: Sequence[str], color: str) -> None:
-        """Cross out fibers, the fibers of risk groups, and sites."""
-        groups = {group.id: group.fibers for group in self._plant.risk_groups}
-        fibers = [f for id in ids for f in groups.get(id, (id,)) if f in self._fibers]
-        sites = [
-            id if id in self._at else id.removeprefix("site:")
-            for id in ids
-            if id not in groups | self._fibers
+        """Cross out fibers and leased links, those of risk groups too, and sites and routers."""
+        things = [self._called.failures[id] for id in ids if id in self._called.failures]
+        groups = [group for group in self._plant.risk_groups if ("risk group", group.id) in things]
+        fibers = [own for kind, own in things if kind == "fiber"] + [
+            f for group in groups for f in group.fibers
+        ]
+        held = {name for group in groups for name in (group.id, *group.groups)}
+        leases = [
+            k.id for k in self._links if k.leased and (("link", k.id) in things or held & {*k.risk_groups})
         ]
         self.fibers(name, fibers, color, 4)
         if points := [
-            *(_along(self._fibers[f], 0.5) for f in fibers),
-            *(self._at[s] for s in sites if s in self._at),
+            *(_along(self._fibers[fiber], 0.5) for fiber in fibers),
+            *(_along(self._arcs[link], 0.5) for link in leases),
+            *(self._at[own] for kind, own in things if kind == "site"),
+            *(self._position(own) for kind, own in things if kind == "router"),
         ]:
             marker = {"symbol": "x", "size": 14, "color": color, "line": {"color": "white", "width": 1}}
             label = {} if fibers else {"name": plain(name)}
@@ -119,7 +134,7 @@ class PlantMap:
     def additions(self, suggestions: Sequence[dict[str, Any]]) -> None:
         """Draw suggested links and fibers, numbered as they are listed."""
         courses = [
-            _arc(self._at[s["a"]], self._at[s["b"]], -0.15 if s["add"] == "link" else 0.08)
+            _arc(self._position(s["a"]), self._position(s["b"]), -0.15 if s["add"] == "link" else 0.08)
             for s in suggestions
         ]
         for kind, dash in (("link", "dot"), ("fiber", "dash")):
@@ -148,15 +163,17 @@ class PlantMap:
         for f in self._plant.fibers:
             km = "" if f.km is None else f", {'about ' * f.km_estimated}{f.km:,.0f} km"
             text = plain(
-                f"Fiber {f.id}: {self._names[f.a]} – {self._names[f.b]}{km}",
-                f"Carries {named(riders[f.id], 6)}" if riders[f.id] else "",
+                f"Fiber {self._called('fiber', f.id)}{km}",
+                f"Carries {named(self._called.links(riders[f.id]), 6)}" if riders[f.id] else "",
                 f"In {named(groups[f.id], 4)}" if groups[f.id] else "",
             )
             handles += [
                 (_along(self._fibers[f.id], share), text, ["toggle", "fail", f.id]) for share in shares
             ]
-        for k in self._links:
-            text = plain(f"Link {k.id}: {self._names[k.a]} – {self._names[k.b]}")
+        for k in (link for link in self._links if link.id in self._arcs):
+            text = plain(
+                f"{'Leased link' if k.leased else 'Link'} {self._called('link', k.id)}: {self._called.ends(k)}"
+            )
             handles += [
                 (_along(self._arcs[k.id], share), text, ["set", "link", k.id]) for share in (0.4, 0.6)
             ]
@@ -167,6 +184,10 @@ class PlantMap:
     def _on_click(self, actions: Iterable[list[str]]) -> dict[str, Any]:
         return {"customdata": list(actions)} if self._clickable else {}
 
+    def _label(self, site: str) -> str:
+        routers = len(self._routers.get(site, ()))
+        return self._names[site][:_LONGEST_LABEL] + f" ×{routers}" * (routers > 1)
+
     def _labels(self) -> dict[str, str]:
         """Where labels go: for the routers, and on a small plant the other sites too, as far as there is room."""
         others = (
@@ -175,7 +196,7 @@ class PlantMap:
         places, boxes = {}, list[tuple[float, float, float]]()
         for site in (*self._routers, *others):
             x, y = (value / self._extent for value in self._at[site])
-            half = min(len(self._names[site]), _LONGEST_LABEL) * _LETTER_WIDTH / 2
+            half = len(self._label(site)) * _LETTER_WIDTH / 2
             for place, height in (("top center", y + _LINE_HEIGHT), ("bottom center", y - _LINE_HEIGHT)):
                 if all(abs(x - u) > half + other or abs(height - v) > _LINE_HEIGHT for u, v, other in boxes):
                     places[site] = place
@@ -184,10 +205,7 @@ class PlantMap:
         return places
 
     def _site_traces(self) -> Iterable[dict[str, Any]]:
-        labeled, taken = (
-            self._labels(),
-            self._fibers.keys() | {group.id for group in self._plant.risk_groups},
-        )
+        labeled = self._labels()
         unplaced = {site.id for site in self._plant.sites if site.lat is None} if self._geographic else set()
         for name, sites, marker, font in (
             ("Site", [s for s in self._at if s not in self._routers],
@@ -198,8 +216,10 @@ class PlantMap:
         ):  # fmt: skip
             about = (
                 plain(
-                    f"{name} {self._names[s]}",
-                    s if s != self._names[s] else "",
+                    f"{'Routers at' if self._routers.get(s, ())[1:] else name} {self._names[s]}",
+                    named(self._routers[s], 6)
+                    if self._routers.get(s, [self._names[s]]) != [self._names[s]]
+                    else "",
                     "No coordinates" * (s in unplaced),
                 )
                 for s in sites
@@ -209,12 +229,12 @@ class PlantMap:
                 name=name,
                 mode="markers+text",
                 marker=marker,
-                text=[plain(self._names[site][:_LONGEST_LABEL]) if site in labeled else "" for site in sites],
+                text=[plain(self._label(site)) if site in labeled else "" for site in sites],
                 textposition=[labeled.get(site, "top center") for site in sites],
                 textfont=font,
                 hovertext=list(about),
                 **self._on_click(
-                    ["toggle", "fail", f"site:{site}" if site in taken else site] for site in sites
+                    ["toggle", "fail", self._called.failure_keys["site", site]] for site in sites
                 ),
             )
 

@@ -18,8 +18,7 @@ def topology(number: int) -> Topology:
 
 
 def standing(number: int) -> Standing:
-    topology(number)
-    return overview.standings(overview.annotated().filter(pk=number))[0]
+    return overview.of(topology(number))
 
 
 def by_urgency() -> list[Standing]:

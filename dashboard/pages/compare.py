@@ -10,20 +10,28 @@ from dashboard.figures import style
 from dashboard.figures.plant_map import PlantMap
 from dashboard.navigation import Page, View, go, href, param
 from dashboard.pages import choices, panels
-from dashboard.pages.scene import Scene, evaluation_today
+from dashboard.pages.scene import Scene
 from dashboard.widgets import cell
 from planner import formats, lookup
 from planner.models import Routing
+from planner.naming import Names
 from planner.phrases import counted
 from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
-from solver.models import Evaluation, NightlySettings
-from solver.runs import lifecycle
-from solver.standing import sentences
+from solver.standing import activity, proposals, sentences, terms
 from solver.standing.overview import Standing
+from solver.standing.proposals import Judgment
 
 _MOST_OFFERED = 300
+_JUDGING_SECONDS = 3
+_CHANGES: dict[str, tuple[widgets.Tone, str]] = {
+    "first": ("good", "The first routing"),
+    "repair": ("good", "A repair of what is in service"),
+    "safer": ("good", "Safer than what is in service"),
+    "same": ("plain", "No safer than what is in service"),
+    "weaker": ("bad", "Less safe than what is in service"),
+}
 
 
 def page(view: View) -> Page:
@@ -34,10 +42,7 @@ def page(view: View) -> Page:
         view.number("topology") or min(choices.by_urgency(), key=lambda s: s.proposal is None).topology.pk
     )
     standing = choices.standing(number)
-    topology, case = (
-        standing.topology,
-        Case.load(standing.topology, NightlySettings.of(standing.topology).site_failures),
-    )
+    topology, case = standing.topology, terms.under_settings(terms.today(standing.topology))
     recent = list(topology.routings.all()[:_MOST_OFFERED])
     picker = dmc.Select(
         id=param("topology", number),
@@ -57,14 +62,18 @@ def page(view: View) -> Page:
 
     defaults = _defaults(standing, recent)
     pair = [_routing(view.number(side), default) for side, default in zip("ab", defaults, strict=True)]
+    judgments = [_judged(case, routing) for routing in pair]
     old, new = (
-        Scene(case, routing, case.routed(routing), evaluation_today(case, routing)) for routing in pair
+        Scene(case, routing, case.routed(routing), judgment.evaluation if judgment else None)
+        for routing, judgment in zip(pair, judgments, strict=True)
     )
     state = [
         scene.evaluation and (scene.evaluation.pk, scene.evaluation.exposure is None) for scene in (old, new)
     ]
     shown = Page(
-        "Compare", repr((number, pair, topology.in_service_id, state)), waiting=lifecycle.is_busy(topology)
+        "Compare",
+        repr((number, pair, topology.in_service_id, state, judgments[1] and judgments[1].objections)),
+        waiting=activity.is_busy(topology),
     )
     offered = [
         {"value": str(r.pk), "label": _label(r, topology.in_service_id)}
@@ -91,17 +100,30 @@ def page(view: View) -> Page:
             dmc.Stack(
                 [
                     _metrics(old, new, standing.target_mclc),
-                    _actions(standing, new, pair[0], pair[1], len(moves)),
+                    _actions(case, judgments[1], pair[0], pair[1], len(moves)),
                 ]
             ),
             span={"base": 12, "md": 5},
         ),
         dmc.GridCol(dmc.Paper(picture, withBorder=True, p=6), span={"base": 12, "md": 7}),
     ]
-    shown.content = [title, dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}), dmc.Grid(columns)]
+    shown.content = [
+        title,
+        dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}),
+        dmc.Grid(columns),
+        widgets.assumptions(case.assumptions),
+    ]
     if moves:
-        shown.content.append(_moves(view, case.plant, moves))
+        shown.content.append(_moves(view, case.names, moves))
     return shown
+
+
+def _judged(case: Case, routing: Routing) -> Judgment | None:
+    """None if the routing is too large to measure while a page waits."""
+    try:
+        return proposals.judge(case, routing, _JUDGING_SECONDS)
+    except REFUSALS:
+        return None
 
 
 def _defaults(standing: Standing, recent: list[Routing]) -> tuple[Routing, Routing]:
@@ -137,7 +159,7 @@ def _metrics(old: Scene, new: Scene, target: int | None) -> Any:
             tone = widgets.tone_of(scene.evaluation.mclc, target)
             rows[0].append(
                 dmc.Text(
-                    widgets.SIGNS[tone] + sentences.survives(scene.evaluation.mclc),
+                    widgets.SIGNS[tone] + sentences.verdict(scene.evaluation),
                     size="sm",
                     className=f"tone-{tone}",
                 )
@@ -150,23 +172,21 @@ def _metrics(old: Scene, new: Scene, target: int | None) -> Any:
     return widgets.card(None, widgets.table(("On today's inventory", "From", "To"), rows))
 
 
-def _effect(live: Evaluation | None, new: Evaluation | None) -> Any:
-    """What adopting does to survivability."""
-    if new is None:
-        return widgets.alert("warn", "This routing has not been measured on today's inventory")
-    if live is None or live.mclc == new.mclc:
-        return None
-    if new.mclc < live.mclc:
-        return widgets.alert(
-            "bad", f"MCLC falls from {live.mclc} to {new.mclc}", "It is less safe than what is in service."
-        )
-    return widgets.alert("good", f"MCLC rises from {live.mclc} to {new.mclc}")
+def _effect(judgment: Judgment | None) -> list[Any]:
+    """What adopting buys and costs."""
+    if judgment is None:
+        return [widgets.alert("warn", "This routing has not been measured on today's inventory")]
+    tone, title = _CHANGES[judgment.change]
+    if judgment.less_safe and judgment.change == "repair":
+        tone, title = "warn", "A repair, and less safe than what is in service"
+    warnings = [widgets.alert("warn", None, *judgment.warnings[:5])] * bool(judgment.warnings)
+    return [widgets.alert(tone, title, f"{sentences.effect(judgment)}."), *warnings]
 
 
-def _actions(standing: Standing, scene: Scene, old: Routing, new: Routing, moves: int) -> Any:
-    case, parts, live = scene.case, [], standing.topology.in_service
-    if new != live and (faults := adopting.faults(case, new)):
-        return widgets.alert("warn", f"Routing {new.pk} cannot be adopted on today's inventory", *faults[:5])
+def _actions(case: Case, judgment: Judgment | None, old: Routing, new: Routing, moves: int) -> Any:
+    parts, live = [], case.topology.in_service
+    if judgment and judgment.objections:
+        return widgets.alert("warn", f"Routing {new.pk} cannot be adopted today", *judgment.objections[:5])
     if moves:
         address = f"/api/v1/routings/{new.pk}/work-order/"
         parts = [
@@ -181,7 +201,7 @@ def _actions(standing: Standing, scene: Scene, old: Routing, new: Routing, moves
                 f"what is on record in {counted(changed, 'lightpath')}. The network itself is not touched.",
                 size="sm",
             ),
-            _effect(standing.in_service, scene.evaluation),
+            *_effect(judgment),
             dmc.Box(id="adopt-outcome"),
             dmc.Group(dmc.Button("Yes, adopt it", id="adopt-confirm"), justify="flex-end"),
             dcc.Store(id="adopt-routing", data=new.pk),
@@ -193,7 +213,10 @@ def _actions(standing: Standing, scene: Scene, old: Routing, new: Routing, moves
     about = "The work order lists the moves in a sequence that keeps the network connected, and flags any step at risk."
     title = f"{counted(moves, 'lightpath')} to move" if moves else "No lightpath differs"
     return widgets.card(
-        title, dmc.Group(parts, gap="xs"), about=about if moves else "Choose two different routings above."
+        title,
+        *_effect(judgment) * (new != live),
+        dmc.Group(parts, gap="xs"),
+        about=about if moves else "Choose two different routings above.",
     )
 
 
@@ -210,21 +233,21 @@ def _figure(
     return canvas.figure()
 
 
-def _moves(view: View, plant: formats.Network, moves: list[tuple[formats.Link, formats.Link]]) -> Any:
-    lengths = {fiber.id: fiber.km for fiber in plant.fibers}
-
+def _moves(view: View, names: Names, moves: list[tuple[formats.Link, formats.Link]]) -> Any:
     def route(link: formats.Link) -> dict[str, Any]:
-        kms = [lengths[name] for name in link.route]
+        kms = [names.fibers[name].km for name in link.route]
         facts = [
             kms and None not in kms and f"{sum(filter(None, kms)):,.0f} km",
             link.wavelength and f"wavelength {link.wavelength}",
         ]
-        return cell(
-            ", ".join(link.route) or "down", ", ".join(fact for fact in facts if isinstance(fact, str))
-        )
+        places = names.route(link.a, link.route) if link.route else "no lightpath"
+        return cell(places, ", ".join(fact for fact in facts if isinstance(fact, str)))
 
-    rows = [[cell(a.id, f"{a.a} – {a.b}", to=view.but(link=a.id)), route(a), route(b)] for a, b in moves]
-    grid = widgets.grid("moved", {"Link": 150, "Old route": 300, "New route": 300}, rows, tall=True, most=8)
+    rows = [
+        [cell(names("link", a.id), names.ends(a), to=view.but(link=a.id)), route(a), route(b)]
+        for a, b in moves
+    ]
+    grid = widgets.grid("moved", {"Link": 150, "Old route": 300, "New route": 300}, rows, most=7, lines=3)
     return widgets.card("Lightpaths that differ", grid, about="Click a link to see it alone on the map.")
 
 

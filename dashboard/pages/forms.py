@@ -1,86 +1,64 @@
-"""The fields that the form for a run and the form for nightly settings share."""
+"""The controls of the forms for a run and for nightly settings, made from the options' declarations."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, State, ctx
-from django.conf import settings
 from rest_framework.exceptions import ValidationError
 
 from planner import revisions
 from planner.api.conventions import Input
 from planner.formats import InputError
 from planner.models import Topology
+from planner.naming import Names
+from solver.inputs import DECLARED
 
 
-def field(name: str) -> dict[str, str]:
-    return {"field": name}
+def controls(topology: Topology, options: Iterable[str], values: Any) -> list[Any]:
+    """Rows of controls for these options, filled in from the attributes of `values`. Pairs are not offered."""
+    names = revisions.names_of(topology.network.current, topology.current)
+    offered = [name for name in options if DECLARED[name].shape in ("one", "list")]
+    rows = ([n for n in offered if (DECLARED[n].type is bool) == switches] for switches in (False, True))
+    return [
+        dmc.SimpleGrid(
+            [_control(n, getattr(values, n), names) for n in row], cols={"base": 1, "xs": 2, "md": 4}
+        )
+        for row in rows
+    ]
 
 
-def switch(name: str, label: str, about: str, checked: bool = False) -> Any:
-    return dmc.Switch(id={"switch": name}, label=label, description=about, checked=checked)
-
-
-def number(name: str, label: str, value: float | None, **more: Any) -> Any:
+def _control(name: str, value: Any, names: Names) -> Any:
+    declared = DECLARED[name]
+    words = {"label": declared.label, "description": declared.about}
+    if declared.type is bool:
+        return dmc.Switch(id={"switch": name}, checked=value, **words)
+    if declared.shape == "list":
+        data = list(declared.choices) or _risks(names, value)
+        return dmc.MultiSelect(
+            id={"field": name}, value=list(value), data=data, searchable=True, limit=60, **words
+        )
+    if declared.choices:
+        return dmc.Select(
+            id={"field": name}, value=value, data=list(declared.choices), allowDeselect=False, **words
+        )
     return dmc.NumberInput(
-        id=field(name), label=label, value="" if value is None else value, clampBehavior="none", **more
+        id={"field": name},
+        value="" if value is None else value,
+        min=declared.low,
+        max=declared.high,
+        allowDecimal=declared.type is float,
+        placeholder="None" if declared.nullable else None,
+        clampBehavior="none",
+        **words,
     )
 
 
-def limits(topology: Topology, values: Any) -> list[Any]:
-    """Controls for a run's limits, filled in from the attributes of `values`."""
-    plant = revisions.plant_of(topology.network.current)
-    risks = list(
-        dict.fromkeys([*values.avoid, *(g.id for g in plant.risk_groups), *(f.id for f in plant.fibers)])
+def _risks(names: Names, chosen: Iterable[str]) -> list[Any]:
+    groups, fibers = (
+        [key for key, (of, _) in names.failures.items() if of == kind] for kind in ("risk group", "fiber")
     )
-    inputs = [
-        number(
-            "time_limit",
-            "Time limit",
-            values.time_limit,
-            min=0,
-            max=settings.MAX_TIME_LIMIT,
-            description="Seconds; it ends early when done",
-        ),
-        number(
-            "max_changes",
-            "Most lightpaths to move",
-            values.max_changes,
-            min=0,
-            allowDecimal=False,
-            placeholder="No limit",
-            description="Of those in service",
-        ),
-        number(
-            "max_stretch",
-            "Longest detour",
-            values.max_stretch,
-            min=1,
-            step=0.1,
-            placeholder="No limit",
-            description="Times the shortest path",
-        ),
-        dmc.MultiSelect(
-            id=field("avoid"),
-            label="Keep off",
-            value=list(values.avoid),
-            data=risks,
-            searchable=True,
-            limit=60,
-            description="Fibers or risk groups under works",
-        ),
-    ]
-    switches = [
-        switch(
-            "site_failures", "Sites can fail too", "A failed site drops what crosses it", values.site_failures
-        ),
-        switch("continuity", "Wavelength continuity", "One wavelength from end to end", values.continuity),
-    ]
-    return [row(inputs), row(switches)]
-
-
-def row(controls: list[Any]) -> Any:
-    return dmc.SimpleGrid(controls, cols={"base": 1, "xs": 2, "md": 4})
+    return [{"value": key, "label": names.risk(key)} for key in dict.fromkeys([*chosen, *groups, *fibers])]
 
 
 STATES = (State({"field": ALL}, "value"), State({"switch": ALL}, "checked"))

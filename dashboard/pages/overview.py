@@ -10,14 +10,14 @@ from dashboard.pages import choices
 from dashboard.widgets import cell
 from planner.phrases import counted
 from solver.models import Run
-from solver.runs import lifecycle
-from solver.standing import sentences
+from solver.standing import activity, sentences
 from solver.standing.overview import TREND_DAYS, Standing
 
 _COLUMNS = {
-    "Topology": 150, "In service": 230, "Best achievable": 190, f"Over {TREND_DAYS} days": 150, "Last night": 250,
-    "Proposal": 170,
+    "Topology": 130, "In service": 230, "Best achievable": 190, f"Over {TREND_DAYS} days": 130, "Last night": 210,
+    "Proposal": 260,
 }  # fmt: skip
+_OFFERS = {"first": "routing", "safer": "routing", "repair": "repair"}
 
 
 def page(view: View) -> Page:
@@ -25,7 +25,7 @@ def page(view: View) -> Page:
     if not standings:
         return choices.nothing_stored("Overview")
     shown = Page("Overview", waiting=Run.objects.filter(status__in=Run.UNFINISHED).exists())
-    shown.waiting &= lifecycle.workers_alive()
+    shown.waiting &= activity.workers_alive()
     wanted = view.text("q") or ""
     rows = [_row(each) for each in standings if wanted.casefold() in str(each.topology).casefold()]
     fragile = sum(each.in_service is not None and each.in_service.mclc <= 1 for each in standings)
@@ -35,7 +35,7 @@ def page(view: View) -> Page:
             sum(each.trend == "worse" for each in standings),
             f"Less safe than {TREND_DAYS} days ago.",
         ),
-        ("Unprotected", fragile, "One cut can split them, or they are split already."),
+        ("Unprotected", fragile, "One cut can split them, or they are not known to be joined."),
         (
             "With alerts",
             sum(each.troubled for each in standings),
@@ -44,7 +44,7 @@ def page(view: View) -> Page:
         (
             "Proposals waiting",
             sum(each.proposal is not None for each in standings),
-            "Safer routings, ready to review.",
+            "Safer routings and repairs, ready to review.",
         ),
     ]
     search = dmc.TextInput(
@@ -60,7 +60,7 @@ def page(view: View) -> Page:
             dmc.SimpleGrid([widgets.tile(*t) for t in tiles], id="tiles", cols={"base": 2, "md": 4}),
             "children",
         ),
-        shown.live(widgets.grid("standings", _COLUMNS, rows, tall=True, most=12), "rowData", "style"),
+        shown.live(widgets.grid("standings", _COLUMNS, rows, most=9, lines=4), "rowData", "style"),
         widgets.note(f"{widgets.EXPLANATIONS['mclc']} Minimum cuts: {widgets.EXPLANATIONS['min_cuts']}"),
     ]
     return shown
@@ -72,7 +72,7 @@ def _row(standing: Standing) -> list[dict[str, Any]]:
     review = cell(None)
     if proposal is not None:
         address = href("/compare", topology=topology.pk, b=proposal.routing_id)
-        review = cell(f"Review routing {proposal.routing_id}", _figures(proposal), to=address)
+        review = cell(f"Review {_OFFERS[standing.change]} {proposal.routing_id}", standing.effect, to=address)
     return [
         cell(topology.name, network, to=f"/topologies/{topology.pk}"),
         _in_service(standing),
@@ -96,10 +96,12 @@ def _in_service(standing: Standing) -> dict[str, Any]:
     if (live := standing.in_service) is None:
         waiting = standing.topology.in_service_id is not None
         return cell("Not measured yet" if waiting else "No routing in service", order=-1)
-    down = f", {counted(len(live.down), 'link')} down" if live.down else ""
+    down = f", {counted(len(live.down), 'link')} counted as down" if live.down else ""
     return cell(
-        sentences.survives(live.mclc),
-        _figures(live) + down,
+        sentences.verdict(live),
+        _figures(live)
+        + down
+        + (f", {sentences.provided(standing.assumptions)}" if standing.assumptions else ""),
         tone=widgets.tone_of(live.mclc, standing.target_mclc),
         order=live.mclc,
     )

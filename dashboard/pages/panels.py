@@ -13,12 +13,11 @@ from dashboard.navigation import Page, View, param
 from dashboard.pages import choices
 from dashboard.pages.scene import Scene
 from dashboard.widgets import cell
+from planner.naming import Names
 from planner.phrases import named
-from solver.configuring import options_of
 from solver.models import NightlySettings, Run
 from solver.options import Options
-from solver.runs import lifecycle
-from solver.standing import sentences
+from solver.standing import activity, sentences, terms
 from solver.starting import enqueue
 
 _MOST_DRAWN = 5
@@ -57,7 +56,7 @@ def ask(_: list[int | None], search: str) -> None:
     topology = choices.topology(int(button["topology"]))
     settings = NightlySettings.of(topology)
     if button["ask"] == "advise":
-        options = replace(options_of(topology, settings), target=view.number("target"))
+        options = replace(terms.options_of(topology, settings), target=view.number("target"))
         enqueue(topology, Run.Kind.ADVISE, options, by)
     else:
         pair = view.all("pair")[:2] if button["ask"] == "pair" else ()
@@ -73,7 +72,7 @@ def _unfinished(run: Run | None) -> Any:
     if run.finished:
         return widgets.alert("bad", "The run did not finish", run.error or "It was canceled.")
     state = (
-        run.progress.get("text", "Waiting for a worker") if lifecycle.workers_alive() else sentences.NO_WORKER
+        run.progress.get("text", "Waiting for a worker") if activity.workers_alive() else sentences.NO_WORKER
     )
     return dmc.Group(
         [dmc.Loader(size="xs"), dmc.Anchor(state, href=f"/runs/{run.pk}", size="sm")], wrap="nowrap"
@@ -91,22 +90,25 @@ def _today(scene: Scene, kind: str, **filters: Any) -> Run | None:
 def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     if scene.evaluation is None:
         return [widgets.note("They are listed here once a routing has been measured.")]
+    names, weakest = scene.case.names, scene.evaluation.weakest
     if scene.evaluation.mclc == 0:
-        return [widgets.note(f"Cut off as it stands: {named(scene.evaluation.weakest[0]['isolated'])}.")]
+        apart = named(names.routers(weakest[0]["isolated"]))
+        return [widgets.note(f"Not joined to the others by what is known to work: {apart}.")]
     rows = [
         [
-            cell(" + ".join(cut["risks"]), to=view.but(fail=cut["risks"])),
-            named(cut["isolated"], 3),
-            "no" if cut["unavoidable"] else "yes",
+            cell(
+                sentences.cut(cut, names), "unavoidable" * cut["unavoidable"], to=view.but(fail=cut["risks"])
+            ),
+            cell(named(names.routers(cut["isolated"]), 3), order=len(cut["isolated"])),
         ]
-        for cut in scene.evaluation.weakest
+        for cut in sentences.distinct_cuts(weakest)
     ]
     total = sentences.cut_count(scene.evaluation.min_cuts, scene.evaluation.min_cuts_at_least)
     return [
-        widgets.grid("cuts", {"Failing together": 210, "Cuts off": 110, "Avoidable": 90}, rows, most=7),
+        widgets.grid("cuts", {"Failing together": 260, "Cuts off": 130}, rows, most=5, lines=2),
         widgets.note(
-            f"{len(rows)} of {total}. Click one to fail it on the map. An unavoidable cut splits the plant "
-            "itself, so that no routing survives it."
+            f"The worst of {total}, with consecutive spans that drop the same links as one. Click one to fail it on "
+            "the map. An unavoidable cut splits the plant itself, so that no routing survives it."
         ),
     ]
 
@@ -114,17 +116,20 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
 def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     if scene.evaluation is None or not scene.evaluation.exposure:
         return [widgets.note("They are ranked here once a worker has measured the routing.")]
-    ranked, about = scene.evaluation.exposure[:_MOST_RISKS], "≈ " * bool(scene.evaluation.downtime_error)
+    ranked, about = (
+        sentences.by_stretch(scene.evaluation.exposure)[:_MOST_RISKS],
+        "≈ " * bool(scene.evaluation.downtime_error),
+    )
     rows = [
         [
             cell(
-                risk["risk"],
+                scene.case.names.stretch(risk["stretch"]),
                 risk["kind"] + ", unavoidable" * bool(risk["unavoidable"]),
                 to=view.but(fail=risk["risk"]),
             ),
             cell(
                 sentences.links_and_rate(risk),
-                f"cuts off {named(risk['cut_off'], 2)}" if risk["cut_off"] else "",
+                f"cuts off {named(scene.case.names.routers(risk['cut_off']), 2)}" if risk["cut_off"] else "",
                 tone="bad" if risk["cut_off"] else "plain",
                 order=len(risk["links_lost"]),
             ),
@@ -136,10 +141,10 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     return [
         widgets.grid(
             "risks",
-            {"Risk": 130, "Alone it drops": 140, "Of min. cuts": 70, "Of outages": 80},
+            {"Risk": 170, "Alone it drops": 130, "Of min. cuts": 70, "Of outages": 80},
             rows,
-            tall=True,
             most=5,
+            lines=3,
         ),
         widgets.note(
             "The share of the minimum cuts that a risk is in, and of the outage time during which it is down."
@@ -176,13 +181,16 @@ def _advice(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     limit, chosen = result["limit"], (result["sequence"] or result["suggestions"])[:_MOST_DRAWN]
     canvas.risks("The limit", limit["risks"], style.INK)
     canvas.links("Links in the limit", limit["links"], style.INK, 3)
-    canvas.sites("Routers in the limit", limit["routers"], style.INK, "diamond-open")
+    canvas.routers("Routers in the limit", limit["routers"], style.INK, "diamond-open")
     canvas.additions(chosen)
-    return [*advice_words(result), controls]
+    return [*advice_words(result, scene.case.names), controls]
 
 
-def advice_words(result: dict[str, Any]) -> list[Any]:
-    parts = [dmc.Text(sentences.of_advice(result), size="sm", fw=600), dmc.Text(result["reason"], size="sm")]
+def advice_words(result: dict[str, Any], names: Names) -> list[Any]:
+    parts = [
+        dmc.Text(sentences.of_advice(result, names), size="sm", fw=600),
+        dmc.Text(result["reason"], size="sm"),
+    ]
     if result["target"] is not None:
         parts.append(
             dmc.Text(
@@ -190,7 +198,7 @@ def advice_words(result: dict[str, Any]) -> list[Any]:
             )
         )
     steps = result["sequence"] or result["suggestions"]
-    rows = [(n, sentences.addition(s), s["mclc"], s["min_cuts"]) for n, s in enumerate(steps, start=1)]
+    rows = [(n, sentences.addition(s, names), s["mclc"], s["min_cuts"]) for n, s in enumerate(steps, start=1)]
     if not rows:
         return [*parts, widgets.note("No single new link or fiber was found that helps.")]
     table = widgets.table(
@@ -204,14 +212,11 @@ def advice_words(result: dict[str, Any]) -> list[Any]:
 
 
 def _pair(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
-    pair, routers = (
-        view.all("pair")[:2],
-        sorted({end for link in scene.routed.links for end in (link.a, link.b)}),
-    )
+    pair, names = view.all("pair")[:2], scene.case.names
     picker = dmc.MultiSelect(
         id=param("pair"),
         value=pair,
-        data=sorted({*routers, *pair}),
+        data=[{"value": r, "label": names("router", r)} for r in sorted({*names.site_of, *pair})],
         maxValues=2,
         searchable=True,
         label="Between",
@@ -232,9 +237,11 @@ def _pair(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
         4,
     )
     canvas.risks("Separates the pair", found["cut"], style.INK)
-    return [picker, pair_words(found)]
+    return [picker, pair_words(found, scene.case.names)]
 
 
-def pair_words(pair: dict[str, Any]) -> Any:
-    rows = [([name, widgets.note(shown_by)], value) for name, value, shown_by in sentences.pair_rows(pair)]
-    return widgets.table((f"Between {pair['a']} and {pair['b']}", "Value"), rows)
+def pair_words(pair: dict[str, Any], names: Names) -> Any:
+    rows = [
+        ([name, widgets.note(shown_by)], value) for name, value, shown_by in sentences.pair_rows(pair, names)
+    ]
+    return widgets.table((f"Between {' and '.join(names.routers([pair['a'], pair['b']]))}", "Value"), rows)

@@ -11,17 +11,17 @@ from dashboard import session, widgets
 from dashboard.navigation import Page, View, go, href, param
 from dashboard.pages import choices, forms, panels
 from dashboard.widgets import cell
+from planner import revisions
 from planner.errors import ConflictError, NotFoundError
 from planner.models import Topology
-from planner.phrases import counted
-from solver.api.serializers import NewRunSerializer
+from planner.naming import Names
+from solver import starting
 from solver.errors import REFUSALS
+from solver.inputs import STARTED_BY_USERS, NewRunSerializer
+from solver.kinds import KINDS
 from solver.models import NightlySettings, Run
-from solver.options import ALGORITHMS, Options
-from solver.runs import lifecycle
-from solver.standing import sentences
-from solver.starting import enqueue
-from solver.workers import schedule
+from solver.options import Options
+from solver.standing import activity, sentences, terms
 
 _LISTED = 200
 _COLUMNS = {"Run": 70, "Topology": 150, "Kind": 120, "Status": 110, "Outcome": 420, "Created": 150}
@@ -38,13 +38,14 @@ def list_page(view: View) -> Page:
         return choices.nothing_stored("Runs")
     number = view.number("topology")
     topology = None if number is None else choices.topology(number)
+    kind = asked if (asked := view.text("kind")) in STARTED_BY_USERS else STARTED_BY_USERS[0]
     rows = list(
         (topology.runs if topology else Run.objects)
         .select_related("topology__network")
         .annotate(summary=KT("result__summary"), reason=KT("result__reason"))
         .defer("result")[:_LISTED]
     )
-    shown = Page("Runs", str(number), waiting=any(not run.finished for run in rows))
+    shown = Page("Runs", repr((number, kind)), waiting=any(not run.finished for run in rows))
     picker = dmc.Select(
         id=param("topology"),
         value=number and str(number),
@@ -61,14 +62,14 @@ def list_page(view: View) -> Page:
     )
     stalled = (
         widgets.alert("warn", "Nothing is being solved", sentences.NO_WORKER)
-        if shown.waiting and not lifecycle.workers_alive()
+        if shown.waiting and not activity.workers_alive()
         else None
     )
     shown.content = [
         widgets.heading("Runs", f"The latest {_LISTED}, newest first.", [picker, night]),
         shown.live(dmc.Box(stalled, id="stalled"), "children"),
-        _form(topology) if session.can_plan() else None,
-        shown.live(widgets.grid("runs", _COLUMNS, map(_row, rows), most=14), "rowData", "style"),
+        _form(topology, kind) if session.can_plan() else None,
+        shown.live(widgets.grid("runs", _COLUMNS, map(_row, rows), most=10, lines=2), "rowData", "style"),
     ]
     return shown
 
@@ -92,33 +93,18 @@ def _kind(run: Run) -> str:
     )
 
 
-def _form(topology: Topology | None) -> Any:
+def _form(topology: Topology | None, kind: str) -> Any:
     if topology is None:
         return widgets.note("Choose a topology above to optimize it.")
-    first = [
-        dmc.Select(
-            id=forms.field("algorithm"),
-            label="Algorithm",
-            value="search",
-            data=list(ALGORITHMS),
-            allowDeselect=False,
-            description="search finds the best, with proof",
-        ),
-        forms.number("seed", "Seed", 0, min=0, allowDecimal=False, description="The same seed repeats a run"),
-        forms.number(
-            "rounds", "Rounds", None, min=1, allowDecimal=False, description="For the paper's algorithms"
-        ),
-        dmc.Box(
-            forms.switch("exact", "Integer program", "For the paper's algorithms, instead of rounds"), pt="lg"
-        ),
-    ]
+    kinds = [{"value": name, "label": KINDS[name].title} for name in STARTED_BY_USERS]
+    values = terms.options_of(topology, NightlySettings.of(topology))
     return widgets.card(
-        f"Optimize {topology}",
-        *forms.limits(topology, NightlySettings.of(topology)),
-        forms.row(first),
+        f"A run on {topology}",
+        dmc.Group(dmc.SegmentedControl(id=param("kind", STARTED_BY_USERS[0]), value=kind, data=kinds)),
+        *forms.controls(topology, KINDS[kind].options, values),
         dmc.Group(dmc.Button("Start", id="start")),
         dmc.Box(id="not-started"),
-        dcc.Store(id="subject", data=topology.pk),
+        dcc.Store(id="subject", data={"topology": topology.pk, "kind": kind}),
         about="The result is only a proposal. Nothing goes into service until a planner adopts it.",
     )
 
@@ -130,12 +116,14 @@ def _form(topology: Topology | None) -> Any:
     State("subject", "data"),
     prevent_initial_call=True,
 )
-def start(clicks: int | None, fields: Any, switches: Any, number: int) -> Any:
+def start(clicks: int | None, fields: Any, switches: Any, subject: dict[str, Any]) -> Any:
     by = session.planner(clicks)
     try:
         given = {name: value for name, value in forms.entered().items() if value is not None}
-        values = forms.validated(NewRunSerializer, given | {"topology": number})
-        run = enqueue(choices.topology(values.pop("topology")), values.pop("kind"), Options(**values), by)
+        values = forms.validated(NewRunSerializer, given | subject)
+        run = starting.enqueue(
+            choices.topology(values.pop("topology")), values.pop("kind"), Options(**values), by
+        )
     except REFUSALS as error:
         return widgets.refusal(error)
     go(f"/runs/{run.pk}")
@@ -144,7 +132,7 @@ def start(clicks: int | None, fields: Any, switches: Any, number: int) -> Any:
 
 @callback(Input("start-night", "n_clicks"), prevent_initial_call=True)
 def start_night(clicks: int | None) -> None:
-    schedule.start_now(session.planner(clicks))
+    starting.start_night(session.planner(clicks))
     set_props("poll", {"n_intervals": 0, "disabled": False})
 
 
@@ -195,7 +183,7 @@ def _progress(run: Run) -> list[Any]:
             widgets.alert(
                 "info",
                 "Queued",
-                "It starts when a worker is free." if lifecycle.workers_alive() else sentences.NO_WORKER,
+                "It starts when a worker is free." if activity.workers_alive() else sentences.NO_WORKER,
             )
         ]
     seconds, limit = run.progress.get("seconds", 0), run.options["time_limit"]
@@ -230,21 +218,28 @@ def _outcome(run: Run) -> list[Any]:
         )
     parts += [widgets.alert("bad", "Alert", alert) for alert in result.get("alerts", ())]
     if "reason" in result:
-        parts.append(widgets.card("Advice", *panels.advice_words(result)))
+        parts.append(widgets.card("Advice", *panels.advice_words(result, _names(run))))
     elif "summary" in result:
         parts.append(widgets.card(result["summary"], *_findings(run, result)))
+    parts.append(widgets.assumptions(result.get("assumptions", ())))
     if result.get("warnings"):
         parts.append(widgets.alert("warn", "Warnings", *result["warnings"][:20]))
     return parts
 
 
+def _names(run: Run) -> Names:
+    topology = run.topology
+    return revisions.names_of(
+        run.network_revision or topology.network.current, run.topology_revision or topology.current
+    )
+
+
 def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
-    lines = sentences.of_cuts(result) if "weakest" in result else []
-    if "moved" in result and result["in_service_mclc"] is not None:
-        lines.append(
-            f"It moves {counted(len(result['moved']), 'lightpath')}."
-            + f" {sentences.NO_GAIN}" * (not run.improves)
-        )
+    lines = sentences.of_cuts(result, _names(run)) if "weakest" in result else []
+    if "effect" in result:
+        lines.append(f"{result['effect']}.")
+    if "moved" in result and not run.improves:
+        lines.append(sentences.LESS_SAFE if result.get("change") == "weaker" else sentences.NO_GAIN)
     actions = [
         widgets.link_button(
             "Show it on the map", href(f"/topologies/{run.topology_id}", routing=run.routing_id)
@@ -261,7 +256,7 @@ def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
         )
     return [
         dmc.Text(" ".join(lines), size="sm"),
-        panels.pair_words(result["pair"]) if "pair" in result else None,
+        panels.pair_words(result["pair"], _names(run)) if "pair" in result else None,
         dmc.Group(actions, gap="xs"),
     ]
 
@@ -270,4 +265,4 @@ def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
 def cancel(clicks: int | None, number: int) -> None:
     session.planner(clicks)
     with suppress(ConflictError):  # it finished just now, which the page is about to show
-        lifecycle.cancel(_find(int(number)))
+        starting.cancel(_find(int(number)))

@@ -9,7 +9,8 @@ from planner.errors import NotFoundError
 from planner.models import Adoption, NetworkRevision, Routing, TopologyRevision
 from planner.phrases import counted, named
 from solver.cases import Case
-from solver.models import Evaluation, NightlySettings, Point
+from solver.models import Evaluation, Point
+from solver.standing import evaluations, terms
 from solver.standing.overview import Standing
 
 
@@ -32,19 +33,11 @@ def scene_of(view: View, standing: Standing) -> Scene:
             raise NotFoundError(f"{topology} has no point of history {number}.")
         case = Case.as_of(point.evaluation)
         return Scene(case, point.evaluation.routing, case.in_service, point.evaluation, point)
-    case = Case.load(topology, NightlySettings.of(topology).site_failures)
+    case = terms.today(topology)
     if view.number("routing") is None and not topology.routings.exists():
         return Scene(case, None, case.in_service, None)
     routing = case.choose(view.number("routing"))
-    return Scene(case, routing, case.routed(routing), evaluation_today(case, routing))
-
-
-def evaluation_today(case: Case, routing: Routing) -> Evaluation | None:
-    return routing.evaluations.filter(
-        network_revision=case.topology.network.current,
-        topology_revision=case.topology.current,
-        site_failures=case.problem.site_failures,
-    ).first()
+    return Scene(case, routing, case.routed(routing), evaluations.stored(case, routing))
 
 
 def what_changed(point: Point) -> list[str]:

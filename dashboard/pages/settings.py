@@ -9,40 +9,16 @@ from django.conf import settings as server
 from dashboard import session, widgets
 from dashboard.navigation import Page, View
 from dashboard.pages import choices, forms
-from solver.api.serializers import NightlySettingsSerializer
 from solver.configuring import configure
 from solver.errors import REFUSALS
+from solver.inputs import SETTINGS, NightlySettingsSerializer
 from solver.models import NightlySettings
-from solver.options import ALGORITHMS
 from solver.standing import sentences
 
 
 def page(view: View, number: int) -> Page:
     topology = choices.topology(number)
-    stored, others = NightlySettings.of(topology), [name for name in ALGORITHMS if name != "search"]
-    first = [
-        forms.number(
-            "target_mclc",
-            "Target MCLC",
-            stored.target_mclc,
-            min=1,
-            allowDecimal=False,
-            placeholder="None",
-            description="Alert when it is below this",
-        ),
-        dmc.MultiSelect(
-            id=forms.field("compare"),
-            label="Also run",
-            value=stored.compare,
-            data=others,
-            description="Other algorithms, for the history",
-        ),
-    ]
-    controls = [
-        forms.switch("enabled", "Plan it every night", "", stored.enabled),
-        forms.row(first),
-        *forms.limits(topology, stored),
-    ]
+    controls = forms.controls(topology, SETTINGS, NightlySettings.of(topology))
     save = [
         dmc.Group(dmc.Button("Save", id="save")),
         dmc.Box(id="saved"),

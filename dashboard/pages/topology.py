@@ -12,12 +12,12 @@ from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices, panels
 from dashboard.pages.scene import Scene, scene_of, what_changed
 from planner import formats
+from planner.naming import Names
 from planner.phrases import counted, named
 from solver import advising
 from solver.errors import REFUSALS
 from solver.models import Point
-from solver.runs import lifecycle
-from solver.standing import sentences
+from solver.standing import activity, sentences
 from solver.standing.overview import Standing
 
 _WHAT_IF_SECONDS = 3
@@ -31,17 +31,14 @@ def page(view: View, number: int) -> Page:
         topology.name,
         repr((view.text("at"), scene.routing, topology.revision_id, topology.network.revision_id, measured)),
     )
-    shown.waiting = lifecycle.is_busy(topology)
+    shown.waiting = activity.is_busy(topology)
     shown.frame += str(shown.waiting and not (measured and measured[1]))
 
     canvas = PlantMap(scene.case.plant, scene.routed.links, clickable=scene.routing is not None)
     outcome, lost = _what_if(view, scene, canvas)
-    canvas.links(
-        "Link",
-        (k.id for k in scene.routed.links if k.id not in lost | scene.routed.down.keys()),
-        style.BLUE,
-        1.6,
-    )
+    up = [link for link in scene.routed.links if link.id not in lost | scene.routed.down.keys()]
+    canvas.links("Link", (link.id for link in up if not link.leased), style.BLUE, 1.6)
+    canvas.links("Leased link", (link.id for link in up if link.leased), style.BLUE, 1.6, "dash")
     canvas.links(
         "Link down",
         [*lost, *scene.routed.down] if scene.routing else scene.routed.down,
@@ -53,12 +50,13 @@ def page(view: View, number: int) -> Page:
     tabs = panels.tabs(shown, view, scene, canvas)
 
     failing = dmc.MultiSelect(
-        id=param("fail"), value=view.all("fail"), data=_risk_options(scene.case.plant, view.all("fail")),
+        id=param("fail"), value=view.all("fail"), data=_risk_options(scene.case.names, view.all("fail")),
         label="What if these fail?", placeholder="Pick here, or click the map", searchable=True, clearable=True,
         limit=60, disabled=scene.routing is None,
     )  # fmt: skip
     links = dmc.Select(
-        id=param("link"), value=view.text("link"), data=[link.id for link in scene.routed.links],
+        id=param("link"), value=view.text("link"),
+        data=[{"value": link.id, "label": scene.case.names("link", link.id)} for link in scene.routed.links],
         label="Show the lightpath of", placeholder="A link", searchable=True, clearable=True,
     )  # fmt: skip
     side = [
@@ -106,7 +104,7 @@ def _heading(standing: Standing, scene: Scene) -> Any:
     if standing.proposal:
         address = href("/compare", topology=number, b=standing.proposal.routing_id)
         actions.append(widgets.link_button("Review the proposal", address, primary=True))
-    routers = {end for link in scene.routed.links for end in (link.a, link.b)}
+    routers = scene.case.names.site_of
     links, fibers = counted(len(scene.routed.links), "link"), counted(len(scene.case.plant.fibers), "fiber")
     size = f"{counted(len(routers), 'router')} and {links} on {fibers}."
     if routing is not None and scene.point is None:
@@ -134,8 +132,12 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
         title = f"Routing {evaluation.routing_id}, {what}, on the plant as it was at {widgets.when(point.at)}"
         parts.append(widgets.alert("info", title, *what_changed(point), back))
     if evaluation.down:
-        reasons = [f"{link}: {why}." for link, why in list(evaluation.down.items())[:5]]
-        parts.append(widgets.alert("bad", f"{counted(len(evaluation.down), 'link')} down", *reasons))
+        reasons = [
+            f"{scene.case.names('link', link)}: {why}." for link, why in list(evaluation.down.items())[:5]
+        ]
+        parts.append(
+            widgets.alert("bad", f"{counted(len(evaluation.down), 'link')} counted as down", *reasons)
+        )
 
     figures, tone = widgets.figures_of(evaluation), widgets.tone_of(evaluation.mclc, standing.target_mclc)
     best, about = None if point else standing.achievable, widgets.EXPLANATIONS["mclc"]
@@ -146,9 +148,7 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
     if evaluation.mclc < (standing.target_mclc or 0):
         about = f"The target is {standing.target_mclc}. {about}"
     noun = "failure" if evaluation.site_failures else "cut"
-    words = html.Span(
-        widgets.SIGNS[tone] + sentences.survives(evaluation.mclc, noun), className=f"tone-{tone}"
-    )
+    words = html.Span(widgets.SIGNS[tone] + sentences.verdict(evaluation, noun), className=f"tone-{tone}")
     mclc = html.Span(f"MCLC {evaluation.mclc}", className="tag")
     tiles = [dmc.GridCol(widgets.tile("Survivability", [words, mclc], about), span={"base": 12, "md": 4})]
     for name in ("min_cuts", "downtime", "wlf", "km"):
@@ -161,17 +161,16 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
                 "plain", None, "The slower metrics have not been measured for this routing.", measure
             )
         )
-    return [*parts, dmc.Grid(tiles, align="stretch")]
+    return [*parts, dmc.Grid(tiles, align="stretch"), widgets.assumptions(scene.case.assumptions)]
 
 
-def _risk_options(plant: formats.Network, chosen: list[str]) -> list[dict[str, str]]:
-    names = {site.id: site.name or site.id for site in plant.sites}
-    labels = {group.id: f"{group.id} (risk group)" for group in plant.risk_groups}
-    labels |= {fiber.id: f"{fiber.id} ({names[fiber.a]} – {names[fiber.b]})" for fiber in plant.fibers}
-    labels |= {f"site:{site}" if site in labels else site: f"{name} (site)" for site, name in names.items()}
+def _risk_options(names: Names, chosen: list[str]) -> list[dict[str, str]]:
+    labels = {
+        key: names.risk(key) + f" ({kind})" * (kind not in ("fiber", "link"))
+        for key, (kind, _) in names.failures.items()
+    }
     return [
-        {"value": value, "label": label}
-        for value, label in ({name: name for name in chosen} | labels).items()
+        {"value": value, "label": label} for value, label in ({key: key for key in chosen} | labels).items()
     ]
 
 
@@ -183,7 +182,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
     if not failed:
         if weakest:
             canvas.risks("Weakest cut", weakest[0]["risks"], style.ORANGE)
-            canvas.sites("It would cut off", weakest[0]["isolated"], style.ORANGE, "circle-open")
+            canvas.routers("It would cut off", weakest[0]["isolated"], style.ORANGE, "circle-open")
         return None, set()
     try:
         answer = advising.what_if(scene.case, scene.routing, failed, _WHAT_IF_SECONDS)
@@ -191,29 +190,35 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
         return widgets.refusal(error), set()
     if answer["margin"] and answer["weakest"]:
         canvas.risks("Weakest cut left", answer["weakest"][0]["risks"], style.ORANGE)
-    canvas.risks("Failed", failed, style.VERMILION)
-    canvas.sites("Cut off", answer["cut_off"], style.VERMILION, "circle-open")
+    canvas.risks("Failed", answer["failed"], style.VERMILION)
+    canvas.routers("Cut off", answer["cut_off"], style.VERMILION, "circle-open")
     tone: widgets.Tone = "bad" if not answer["margin"] else "warn" if answer["margin"] == 1 else "good"
     title = {"bad": "The network is split", "warn": "No margin left", "good": "The network holds"}[tone]
-    return widgets.alert(tone, title, answer["sentence"], sentences.losses(answer)), set(answer["links_lost"])
+    return widgets.alert(tone, title, answer["sentence"], sentences.losses(answer, scene.case.names)), set(
+        answer["links_lost"]
+    )
 
 
 def _lightpath(view: View, scene: Scene, canvas: PlantMap) -> Any:
     link = next((link for link in scene.routed.links if link.id == view.text("link")), None)
     if link is None:
         return None
-    canvas.fibers(f"Lightpath of {link.id}", link.route, style.PURPLE, 6)
-    canvas.links(f"Link {link.id}", [link.id], style.BLUE, 4)
-    if not link.route:
-        return dmc.Text(f"{link.a} – {link.b} is down: {scene.routed.down[link.id]}.", size="sm")
-    lengths = [fiber.km for fiber in scene.case.plant.fibers if fiber.id in link.route]
+    names = scene.case.names
+    canvas.fibers(f"Lightpath of {names('link', link.id)}", link.route, style.PURPLE, 6)
+    canvas.links(f"Link {names('link', link.id)}", [link.id], style.BLUE, 4)
+    lengths = [names.fibers[fiber].km for fiber in link.route]
+    if link.id in scene.routed.down:
+        course = f"counts as down: {scene.routed.down[link.id]}"
+    elif link.leased:
+        course = "is leased, on a path that is not known" + f"; in {named(link.risk_groups)}" * bool(
+            link.risk_groups
+        )
+    else:
+        course = f"runs {names.route(link.a, link.route)}" if link.route else "stays within its site"
     facts: list[Any] = [
-        None if None in lengths else f"{sum(filter(None, lengths)):,.0f} km",
+        lengths and None not in lengths and f"{sum(filter(None, lengths)):,.0f} km",
         link.gbps and f"{link.gbps:,g} Gb/s",
         link.wavelength and f"wavelength {link.wavelength}",
         link.pinned and "pinned",
     ]
-    return dmc.Text(
-        "; ".join([f"{link.a} to {link.b} over {named(link.route, 40)}", *filter(None, facts)]) + ".",
-        size="sm",
-    )
+    return dmc.Text("; ".join([f"{names.ends(link)} {course}", *filter(None, facts)]) + ".", size="sm")

@@ -18,15 +18,16 @@ from planner.api.views import exported
 from planner.models import Routing
 from solver import adopting, advising
 from solver.api import serializers
-from solver.cases import Case
 from solver.configuring import configure
+from solver.inputs import NightlySettingsSerializer
 from solver.models import NightlySettings
 from solver.options import Options
+from solver.standing import proposals, results, terms
 
 
 class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
     queryset = lookup.topologies()
-    serializer_class = serializers.NightlySettingsSerializer
+    serializer_class = NightlySettingsSerializer
     filter_backends = []
 
     @action(detail=True, methods=["get", "patch"])
@@ -34,15 +35,15 @@ class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
         """How the nightly job treats this topology."""
         topology = self.get_object()
         if request.method == "PATCH":
-            configure(topology, serializers.NightlySettingsSerializer.read(request.data), author(request))
-        return Response(serializers.NightlySettingsSerializer(NightlySettings.of(topology)).data)
+            configure(topology, NightlySettingsSerializer.read(request.data), author(request))
+        return Response(NightlySettingsSerializer(NightlySettings.of(topology)).data)
 
     @extend_schema(parameters=[serializers.WhatIfQuery], responses=OpenApiTypes.OBJECT)
     @action(detail=True, url_path="what-if")
     def what_if(self, request: Request, pk: str) -> Response:
         """What `whatif --json` prints."""
         query = serializers.WhatIfQuery.read(request.query_params)
-        case = Case.load(self.get_object(), query["site_failures"])
+        case = terms.today(self.get_object(), query["site_failures"])
         return Response(
             advising.what_if(case, case.choose(query.get("routing")), query["fail"], query["time_limit"])
         )
@@ -51,8 +52,8 @@ class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
     @action(detail=True)
     def exposure(self, request: Request, pk: str) -> Response:
         """What `exposure --json` prints."""
-        options = Options(**serializers.ExposureQuery.read(request.query_params))
-        case = Case.load(self.get_object(), options.site_failures)
+        query = serializers.ExposureQuery.read(request.query_params)
+        case, options = terms.today(self.get_object(), query.pop("site_failures")), Options(**query)
         return Response(advising.exposure(case, case.choose(options.routing), options))
 
 
@@ -69,6 +70,21 @@ class RoutingViewSet(viewsets.ReadOnlyModelViewSet[Routing]):
         return (
             serializers.RoutingSummarySerializer if self.action == "list" else serializers.RoutingSerializer
         )
+
+    @extend_schema(parameters=[serializers.QuickQuery], responses=serializers.JudgmentSerializer)
+    @action(detail=True)
+    def judgment(self, request: Request, pk: str) -> Response:
+        """Whether it can be adopted today, and how it compares with the routing in service."""
+        seconds, routing = serializers.QuickQuery.read(request.query_params)["time_limit"], self.get_object()
+        case = terms.under_settings(terms.today(routing.topology))
+        found = proposals.judge(case, routing, seconds)
+        more = {
+            "adoptable": not found.objections,
+            "mclc": found.evaluation.mclc,
+            "assumptions": case.assumptions,
+        }
+        more |= {name: getattr(found, name) for name in ("objections", "worthwhile", "warnings")}
+        return Response(serializers.JudgmentSerializer(results.of_judgment(found) | more).data)
 
     @extend_schema(request=None, responses=serializers.AdoptedSerializer)
     @action(detail=True, methods=["post"])

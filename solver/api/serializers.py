@@ -1,13 +1,12 @@
 from typing import Any
 
-from django.conf import settings
 from rest_framework import serializers
 
 from planner import models as inventory
 from planner import routings
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
 from solver import models
-from solver.engine import ALGORITHMS
+from solver.cases import Case
 from solver.standing.overview import Standing
 
 #: These are answered within the request, and must not hold up a web process for long.
@@ -19,45 +18,11 @@ def _count(low: int, **options: Any) -> serializers.IntegerField:
 
 
 def _names(**options: Any) -> serializers.ListField:
-    return serializers.ListField(
-        child=serializers.CharField(max_length=inventory.NAME_LENGTH + 10), **options
-    )
+    return serializers.ListField(child=serializers.CharField(max_length=4 * inventory.NAME_LENGTH), **options)
 
 
-class LimitsSerializer(Input):
-    time_limit = Real(min_value=0.01, max_value=settings.MAX_TIME_LIMIT, required=False, help_text="Seconds.")
-    site_failures = serializers.BooleanField(required=False)
-    max_stretch = Real(min_value=1, required=False, allow_null=True)
-    max_changes = _count(0, allow_null=True)
-    avoid = _names(required=False)
-    continuity = serializers.BooleanField(required=False)
-
-
-class NightlySettingsSerializer(LimitsSerializer):
-    enabled = serializers.BooleanField(required=False)
-    target_mclc = _count(1, allow_null=True)
-    compare = serializers.ListField(child=serializers.ChoiceField(ALGORITHMS), required=False)
-
-
-class NewRunSerializer(LimitsSerializer):
-    """The options are those of the commands. One that the kind of run does not take is refused."""
-
-    topology = serializers.IntegerField(min_value=1, max_value=LARGEST_INTEGER)
-    kind = serializers.ChoiceField(["optimize", "evaluate", "advise"], default="optimize")
-    seed = _count(0)
-    algorithm = serializers.ChoiceField(ALGORITHMS, required=False)
-    rounds = _count(1, allow_null=True)
-    exact = serializers.BooleanField(required=False)
-    routing = _count(1, allow_null=True)
-    all_metrics = serializers.BooleanField(required=False)
-    pair = _names(min_length=2, max_length=2, required=False)
-    failure_probability = Real(min_value=0, max_value=1, required=False, allow_null=True)
-    own_probabilities = serializers.BooleanField(required=False)
-    cut_rate = Real(min_value=0, required=False, allow_null=True)
-    repair_hours = Real(min_value=0, required=False, allow_null=True)
-    target = _count(1, allow_null=True)
-    add_links = serializers.ListField(child=_names(min_length=2, max_length=2), required=False)
-    add_fibers = serializers.ListField(child=_names(min_length=2, max_length=2), required=False)
+def _sentences() -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField())
 
 
 class RunSummarySerializer(serializers.ModelSerializer[models.Run]):
@@ -138,6 +103,29 @@ class AdoptedSerializer(serializers.Serializer[Any]):
     mclc = serializers.IntegerField()
     moved = _names()
     summary = serializers.CharField()
+    change = serializers.CharField(help_text="first, repair, safer, same or weaker.")
+    effect = serializers.CharField(help_text="What it buys and costs, in a line.")
+    assumptions = _sentences()
+    warnings = _sentences()
+
+
+class JudgmentSerializer(serializers.Serializer[Any]):
+    adoptable = serializers.BooleanField()
+    objections = _sentences()
+    worthwhile = serializers.BooleanField(help_text="Whether it may be offered as a proposal.")
+    change = serializers.CharField(help_text="first, repair, safer, same or weaker.")
+    effect = serializers.CharField(help_text="What it buys and costs, in a line.")
+    mclc = serializers.IntegerField()
+    in_service_mclc = serializers.IntegerField(allow_null=True)
+    downtime_minutes = serializers.FloatField()
+    downtime_error = serializers.FloatField()
+    moved = _names()
+    routed = _names()
+    added_km = serializers.FloatField(allow_null=True)
+    longest_km = serializers.FloatField(allow_null=True)
+    added_ms = serializers.FloatField(allow_null=True)
+    assumptions = _sentences()
+    warnings = _sentences()
 
 
 class EvaluationSummarySerializer(serializers.ModelSerializer[models.Evaluation]):
@@ -152,12 +140,16 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[models.Evaluation]
 class EvaluationSerializer(EvaluationSummarySerializer):
     network_revision = serializers.IntegerField(source="network_revision.number")
     topology_revision = serializers.IntegerField(source="topology_revision.number")
+    assumptions = serializers.SerializerMethodField()
 
     class Meta(EvaluationSummarySerializer.Meta):
         fields = [
             *EvaluationSummarySerializer.Meta.fields, "network_revision", "topology_revision", "upper_bound",
-            "unmeasured_fibers", "weakest", "down", "downtime_basis", "all_metrics",
+            "unmeasured_fibers", "weakest", "down", "downtime_basis", "all_metrics", "assumptions",
         ]  # fmt: skip
+
+    def get_assumptions(self, evaluation: models.Evaluation) -> list[str]:
+        return list(Case.as_of(evaluation).assumptions)
 
 
 class PointSerializer(serializers.ModelSerializer[models.Point]):
@@ -182,7 +174,10 @@ class StandingSerializer(serializers.Serializer[Any]):
     target_mclc = serializers.IntegerField(allow_null=True)
     trend = serializers.CharField(allow_null=True, help_text="worse, better or same, over a week.")
     night_outcome = serializers.CharField(allow_null=True)
-    alerts = serializers.ListField(child=serializers.CharField())
+    alerts = _sentences()
+    change = serializers.CharField(allow_blank=True, help_text="Of the proposal: first, repair or safer.")
+    effect = serializers.CharField(allow_blank=True, help_text="What the proposal buys and costs.")
+    assumptions = _sentences()
 
     def get_best_mclc(self, standing: Standing) -> int | None:
         return standing.achievable[0] if standing.achievable else None
@@ -197,11 +192,13 @@ class QuickQuery(Input):
 
 class RoutingQuery(QuickQuery):
     routing = _count(1, help_text="Default: the one in service, else the newest.")
-    site_failures = serializers.BooleanField(default=False)
+    site_failures = serializers.BooleanField(
+        default=None, allow_null=True, help_text="Default: as configured."
+    )
 
 
 class WhatIfQuery(RoutingQuery):
-    fail = _names(min_length=1, help_text="Fibers, risk groups or sites.")  # type: ignore[assignment]
+    fail = _names(min_length=1, help_text="Fibers, risk groups, sites, routers or leased links.")  # type: ignore[assignment]
 
 
 class ExposureQuery(RoutingQuery):

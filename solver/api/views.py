@@ -16,11 +16,10 @@ from planner.api.views import TopologyFilter
 from planner.models import Adoption, Topology
 from solver import models
 from solver.api import questions, serializers
+from solver.inputs import NewRunSerializer
 from solver.options import Options
-from solver.runs import lifecycle
 from solver.standing import overview
-from solver.starting import enqueue
-from solver.workers import schedule
+from solver.starting import cancel, enqueue, start_night
 
 
 class RunFilter(django_filters.FilterSet):
@@ -43,10 +42,10 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[models.Run]):
     def get_serializer_class(self) -> Any:
         return serializers.RunSummarySerializer if self.action == "list" else serializers.RunSerializer
 
-    @extend_schema(request=serializers.NewRunSerializer, responses={202: serializers.RunSerializer})
+    @extend_schema(request=NewRunSerializer, responses={202: serializers.RunSerializer})
     def create(self, request: Request) -> Response:
         """Queue a run. Poll the address in Location until its status is succeeded, failed or canceled."""
-        values = serializers.NewRunSerializer.read(request.data)
+        values = NewRunSerializer.read(request.data)
         if (topology := lookup.topologies().filter(pk=values.pop("topology")).first()) is None:
             raise ValidationError({"topology": ["There is no such topology."]})
         run = enqueue(topology, values.pop("kind"), Options(**values), author(request))
@@ -59,9 +58,7 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[models.Run]):
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: str) -> Response:
         """Drop a queued run, or stop a running one, which keeps its best so far."""
-        return Response(
-            serializers.RunSerializer(lifecycle.cancel(self.get_object())).data, status.HTTP_202_ACCEPTED
-        )
+        return Response(serializers.RunSerializer(cancel(self.get_object())).data, status.HTTP_202_ACCEPTED)
 
 
 class NightViewSet(viewsets.ReadOnlyModelViewSet[models.Night]):
@@ -71,7 +68,7 @@ class NightViewSet(viewsets.ReadOnlyModelViewSet[models.Night]):
     @extend_schema(request=None, responses={202: serializers.NightSerializer})
     def create(self, request: Request) -> Response:
         """Start the nightly job now. Its runs are at /runs/?night=ID."""
-        night = schedule.start_now(author(request))
+        night = start_night(author(request))
         return Response(serializers.NightSerializer(night).data, status.HTTP_202_ACCEPTED)
 
 

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from argparse import BooleanOptionalAction
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -11,11 +12,14 @@ from django.core.management.base import CommandParser
 from rich.console import Console
 from rich.text import Text
 
-from planner import lookup
+from planner import lookup, revisions
 from planner.management import base
 from planner.models import Topology
+from planner.naming import Names
 from solver.engine import EngineError, Progress
 from solver.errors import REFUSALS
+from solver.kinds import KINDS
+from solver.management.arguments import add_options
 from solver.models import Run
 from solver.options import Options
 from solver.runs import lifecycle
@@ -32,40 +36,14 @@ class Command(base.Command):
             "target_name", metavar="TARGET", help="NETWORK/TOPOLOGY, or NETWORK for each topology"
         )
 
-    def add_time_limit(self, parser: CommandParser) -> None:
+    def add_question(self, parser: CommandParser, *options: str) -> None:
+        """For a question that is answered on the spot, in the topology's own failure model."""
+        self.add_target(parser)
+        add_options(parser, ("routing", "time_limit", *options))
         parser.add_argument(
-            "--time-limit",
-            type=float,
-            metavar="S",
-            help=f"seconds a topology (default: {Options.time_limit:g})",
-        )
-
-    def add_site_failures(self, parser: CommandParser) -> None:
-        parser.add_argument("--site-failures", action="store_true", default=None, help="sites can fail too")
-
-    def add_routing(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--routing", type=int, metavar="ID", help="default: the one in service, else the newest"
-        )
-
-    def add_search_options(self, parser: CommandParser) -> None:
-        self.add_time_limit(parser)
-        parser.add_argument("--seed", type=int, metavar="N", help="the same seed repeats a run that finishes")
-        self.add_site_failures(parser)
-        parser.add_argument(
-            "--max-changes", type=int, metavar="N", help="move at most N lightpaths in service"
-        )
-        parser.add_argument(
-            "--max-stretch", type=float, metavar="X", help="at most X times the shortest path"
-        )
-        parser.add_argument(
-            "--avoid", nargs="+", action="extend", metavar="RISK", help="fibers or risk groups to keep off"
-        )
-        parser.add_argument(
-            "--continuity",
-            action="store_true",
-            default=None,
-            help="assign each lightpath one wavelength throughout",
+            "--site-failures",
+            action=BooleanOptionalAction,
+            help="whether sites can fail (default: as configured)",
         )
 
     def options_from(self, parsed: dict[str, Any]) -> Options:
@@ -90,8 +68,21 @@ class Command(base.Command):
         if failed:
             raise SystemExit(1)
 
-    def run_each(self, kind: str, parsed: dict[str, Any], show: Callable[[dict[str, Any]], None]) -> None:
-        """Do a run of this kind on each topology, and show its result. Ctrl-C keeps the best so far."""
+
+class RunCommand(Command):
+    """Does a run of some `kind` on each topology of the target. Ctrl-C keeps the best so far."""
+
+    kind: str
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        self.add_target(parser)
+        add_options(parser, KINDS[self.kind].options)
+
+    def show(self, result: dict[str, Any], names: Names) -> None:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **parsed: Any) -> None:
+        kind = self.kind
         options, topologies = self.options_from(parsed), self.topologies(parsed)
         options.checked_for(kind)
         lifecycle.recover()
@@ -101,7 +92,9 @@ class Command(base.Command):
                 run = run_here(topology, kind, options, self.user, watch)
             if run.result is None:
                 raise EngineError(run.error or "The run was canceled.")
-            show(run.result)
+            assert run.network_revision is not None
+            assert run.topology_revision is not None
+            self.show(run.result, revisions.names_of(run.network_revision, run.topology_revision))
             for warning in () if self.json else run.result.get("warnings", ()):
                 self.warn(f"{topology}: {warning}")
             stopped = run.status == Run.Status.CANCELED or run.result.get("ended") == "interrupted"

@@ -1,45 +1,60 @@
 """One topology's night: measure what is in service, search from it, and propose only what is better."""
 
+from dataclasses import replace
+
 from django.db import transaction
 
 from planner import routings
-from planner.phrases import named
-from solver import adopting, engine
+from planner.phrases import listing, named
+from solver import engine
+from solver.cases import Case
 from solver.conversion import routing_of
-from solver.engine import audit
-from solver.models import Evaluation, NightlySettings, Point, Run
-from solver.planning import Conclusion, Job
+from solver.jobs import Conclusion, Job, OvertakenError
+from solver.models import Evaluation, NightlySettings, Run
+from solver.nightly import alerts, promises
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations, results, sentences
+from solver.standing import evaluations, offers, proposals, results, sentences
+from solver.standing.proposals import Judgment
 
 
 def replan(job: Job) -> Conclusion:
-    case, settings = job.case, persistently(lambda: NightlySettings.of(job.case.topology))
+    settings = persistently(lambda: NightlySettings.of(job.case.topology))
     live = job.measure_in_service(_measuring_seconds(job), recount=True)
-    alerts = persistently(lambda: _alerts(job, settings, live))
+    raised = persistently(lambda: alerts.of(job.case, settings, live))
     # The alerts must reach the planner even if the search then fails.
     persistently(
-        lambda: Run.objects.filter(pk=job.run.pk, status=Run.Status.RUNNING).update(result={"alerts": alerts})
+        lambda: Run.objects.filter(pk=job.run.pk, status=Run.Status.RUNNING).update(result={"alerts": raised})
     )
     if live is not None:
-        evaluations.enrich(case, live, job.monitor.stop)
+        evaluations.enrich(job.case, live, job.monitor.stop)
     warnings = [problem for algorithm in settings.compare if (problem := _compare(job, algorithm))]
     if gone := [name for name in settings.avoid if name not in job.options.avoid]:
         warnings.append(f"The settings avoid {named(gone)}, which the plant no longer has.")
-    waiting = persistently(lambda: _waiting_proposal(job, live))
-    plan = job.plan("search")
-    found = plan.survivability
-    is_new = job.is_improvement(found, live) and (
-        not waiting or found.safer_than(evaluations.survivability_of(waiting))
+
+    case, holders = persistently(lambda: promises.kept(job.case))
+    promised = f"The channels that the proposal for {listing(holders)} needs are left free."
+    warnings += [promised] * bool(holders)
+    waiting = persistently(lambda: _waiting_proposal(case, _measuring_seconds(job)))
+    try:
+        plan = replace(job, case=case).plan("search")
+    except engine.InfeasibleError as error:
+        raise engine.InfeasibleError(f"{error} {promised}" if holders else str(error)) from None
+    found = proposals.weigh(case, plan.routing, evaluations.figures(case, plan.survivability), live)
+    is_new = found.worthwhile and (
+        not waiting or proposals.compare(found.evaluation, waiting.evaluation) == "safer"
     )
+    offer = found if is_new else waiting
 
     def conclude(run: Run) -> None:
-        best = (
-            evaluations.store(case, case.store(plan.routing, "search"), found) if is_new else waiting or live
-        )
+        best = waiting.evaluation if waiting else live
+        if is_new:
+            best = evaluations.store(case, case.store(plan.routing, "search"), found.evaluation)
         assert best is not None, "without a routing in service every plan is an improvement"
-        evaluations.record(case, "search", best, run, plan.upper_bound)
-        run.routing, run.improves = best.routing, best is not live
+        if offer:
+            _refuse_if_promised(job.case, best)
+        bound = best.upper_bound if holders else plan.upper_bound  # a promise is no limit of the topology's
+        evaluations.record(job.case, "search", best, run, bound)
+        run.routing, run.improves = best.routing, offer is not None
         missed = []
         if settings.target_mclc and live is None and best.mclc < settings.target_mclc:
             missed.append(
@@ -47,15 +62,17 @@ def replan(job: Job) -> Conclusion:
             )
         run.result = {
             **results.subject(case),
+            **(results.of_judgment(offer) if offer else {}),
             "outcome": "proposed" if is_new else "unchanged",
-            "routing": best.routing_id if run.improves else None,
+            "routing": best.routing_id if offer else None,
             "mclc": best.mclc,
             "min_cuts": best.min_cuts,
-            "upper_bound": plan.upper_bound,
-            "optimal": best.mclc >= plan.upper_bound,
+            "upper_bound": bound,
+            "optimal": best.mclc >= bound,
             "in_service_mclc": None if live is None else live.mclc,
-            "summary": sentences.of_plan(case, best, plan.upper_bound, live),
-            "alerts": alerts + missed,
+            "summary": sentences.of_plan(job.case, best, bound, live),
+            "assumptions": case.assumptions,
+            "alerts": raised + missed,
             "warnings": [*warnings, *plan.warnings],
         }
 
@@ -67,39 +84,23 @@ def _measuring_seconds(job: Job) -> float:
     return max(job.options.time_limit, 10.0)
 
 
-def _alerts(job: Job, settings: NightlySettings, live: Evaluation | None) -> list[str]:
-    if live is None:
-        return []
-    alerts = []
-    if (before := _mclc_before(job, live)) > live.mclc:
-        alerts.append(f"MCLC in service dropped from {before} to {live.mclc}.")
-    alerts += sentences.lasting_alerts(live, settings.target_mclc)
-    return alerts + evaluations.broken_limits(job.case, job.case.problem.in_service)[:3]
+def _waiting_proposal(case: Case, seconds: float) -> Judgment | None:
+    """The latest proposal that could be adopted today and would still be an improvement."""
+    sound = (routing for routing in offers.candidates(case.topology) if not proposals.faults(case, routing))
+    judgments = (proposals.judge(case, routing, seconds) for routing in sound)
+    return next((judgment for judgment in judgments if judgment.worthwhile), None)
 
 
-def _mclc_before(job: Job, live: Evaluation) -> int:
-    """The highest MCLC in service from the last night on. Evaluations during the day must not hide a drop."""
-    points = job.case.topology.points.filter(
-        series=Point.IN_SERVICE, evaluation__site_failures=live.site_failures
-    )
-    reported = points.filter(
-        run__kind=Run.Kind.NIGHTLY, run__status__in=[Run.Status.SUCCEEDED, Run.Status.FAILED]
-    )
-    if last_night := reported.last():
-        points = points.filter(at__gte=last_night.at)
-    return max(points.values_list("evaluation__mclc", flat=True), default=live.mclc)
-
-
-def _waiting_proposal(job: Job, live: Evaluation | None) -> Evaluation | None:
-    """The latest proposal, if it could be adopted today and would still be an improvement."""
-    case = job.case
-    run = case.topology.runs.filter(improves=True, baseline=case.topology.in_service).first()
-    if run is None or run.routing is None or adopting.objections(case, run.routing):
-        return None
-    if audit.violations(case.problem, routing_of(case.routed(run.routing).links)):
-        return None
-    evaluation = evaluations.evaluate(case, run.routing, _measuring_seconds(job))
-    return evaluation if job.is_improvement(evaluations.survivability_of(evaluation), live) else None
+def _refuse_if_promised(case: Case, offer: Evaluation) -> None:
+    """Nights run side by side, so another may have been quicker to a channel. They take turns to look."""
+    routings.lock(case.topology.network)
+    now = Case.load(case.topology, case.problem.site_failures)
+    made_on = offer.network_revision_id, offer.topology_revision_id
+    if made_on != (now.topology.network.revision_id, now.topology.revision_id):
+        return  # on another inventory it is not offered anyway
+    now, _ = promises.kept(replace(now, problem=replace(now.problem, constraints=case.problem.constraints)))
+    if broken := evaluations.broken_limits(now, routing_of(now.routed(offer.routing).links)):
+        raise OvertakenError(f"Other topologies keep taking the channels that it needs. {broken[0]}")
 
 
 def _compare(job: Job, algorithm: str) -> str | None:
@@ -119,7 +120,9 @@ def _compare(job: Job, algorithm: str) -> str | None:
             digest=routings.routes_digest(case.links_on(plan.routing)),
         )
         evaluation = evaluations.store(
-            case, same.first() or case.store(plan.routing, algorithm), plan.survivability
+            case,
+            same.first() or case.store(plan.routing, algorithm),
+            evaluations.figures(case, plan.survivability),
         )
         evaluations.record(case, algorithm, evaluation, job.run)
         return evaluation

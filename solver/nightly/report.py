@@ -12,6 +12,7 @@ from planner import timeline
 from planner.errors import RefusalError
 from planner.phrases import counted
 from solver.models import Night, Run
+from solver.standing import sentences
 
 _DAYS_WORTH_MAILING = 3
 
@@ -38,7 +39,12 @@ def summary_lines(outcome: dict[str, Any]) -> list[str]:
     else:
         first = f"{name}: unchanged. {outcome['summary']}"
     alerts = [f"!! {name}: {alert}" for alert in outcome["alerts"]]
-    return [first, *alerts, *(f"   {name}: {warning}" for warning in outcome["warnings"])]
+    notes = [
+        *[f"{outcome.get('effect')}."] * ("effect" in outcome),
+        *sentences.assumed(outcome),
+        *outcome["warnings"],
+    ]
+    return [first, *alerts, *(f"   {name}: {note}" for note in notes)]
 
 
 def _needs_attention(outcome: dict[str, Any]) -> bool:

@@ -16,7 +16,6 @@ from procrastinate.exceptions import AlreadyEnqueued
 from crosscut import __version__
 from planner import timeline
 from planner.errors import ConflictError
-from planner.models import Topology
 from solver.models import Run
 
 MOST_ATTEMPTS = 3
@@ -29,12 +28,6 @@ def _a_while_ago() -> object:
 
 def workers_alive() -> bool:
     return ProcrastinateWorker.objects.filter(last_heartbeat__gte=_a_while_ago()).exists()
-
-
-def is_busy(topology: Topology) -> bool:
-    """Whether workers are about to store more on it. A run adds its slower metrics just after it finishes."""
-    lately = Q(status__in=Run.UNFINISHED) | Q(finished_at__gte=timeline.now() - timedelta(seconds=8))
-    return topology.runs.filter(lately).exists() and workers_alive()
 
 
 def hand_to_workers() -> None:

@@ -54,7 +54,7 @@ def _import() -> None:
 
 
 def _adopt(name: str) -> None:
-    (standing,) = overview.standings(overview.annotated().filter(pk=_topology(name).pk))
+    standing = overview.of(_topology(name))
     if standing.proposal is not None:
         adopt(standing.proposal.routing, _BY)
 

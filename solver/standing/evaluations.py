@@ -1,6 +1,7 @@
 """Measures stored routings, once for each state of the inventory, and records history."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -17,9 +18,11 @@ from solver.engine.metrics.load import weighted_load_factor
 from solver.engine.metrics.outage import outage
 from solver.models import Evaluation, NightlySettings, Point, Run
 from solver.runs.reconnecting import persistently
+from solver.standing import terms
 
 #: For each of the slower metrics that history shows.
 _ENRICHING_SECONDS = 2.0
+_DOWNTIME = ["downtime_minutes", "downtime_error", "downtime_basis"]
 
 
 def _key(case: Case, routing: Routing) -> dict[str, Any]:
@@ -39,19 +42,48 @@ def evaluate(
     *,
     recount: bool = False,
 ) -> Evaluation:
-    """The routing's evaluation on the case's inventory. With `recount`, a stored one without counts is redone."""
-    stored = persistently(lambda: Evaluation.objects.filter(**_key(case, routing)).first())
-    if stored is not None and not (recount and stored.min_cuts is None):
-        return stored
-    routes = routing_of(persistently(lambda: case.routed(routing)).links)
-    found = engine.evaluate(case.problem, routes, time_limit=time_limit, stop=stop)
-    return persistently(lambda: store(case, routing, found))
+    """The routing's evaluation on the case's inventory. With `recount`, one that lacks something is redone."""
+    known = persistently(lambda: stored(case, routing))
+    if known is not None and not (
+        recount and (known.min_cuts is None or "stretches" not in known.weakest[0])
+    ):
+        return known
+    routed = persistently(lambda: case.routed(routing))
+    found = engine.evaluate(case.problem, routing_of(routed.links), time_limit=time_limit, stop=stop)
+    return persistently(lambda: store(case, routing, figures(case, found, routed.down)))
 
 
-def store(case: Case, routing: Routing, found: engine.Survivability) -> Evaluation:
-    values = asdict(found) | {"witness": list(found.witness), "down": dict(case.routed(routing).down)}
-    values["upper_bound"] = upper_bound(case.problem, Clock())
+def stored(case: Case, routing: Routing) -> Evaluation | None:
+    """The routing's evaluation on the case's inventory, if it has been made."""
+    return Evaluation.objects.filter(**_key(case, routing)).first()
+
+
+def figures(case: Case, found: engine.Survivability, down: Mapping[str, str] | None = None) -> Evaluation:
+    """An evaluation that is not stored, and has no routing yet."""
+    values = asdict(found) | {"witness": list(found.witness), "down": dict(down or {})}
+    bound = upper_bound(case.problem, Clock())
+    return Evaluation(**values, upper_bound=bound, site_failures=case.problem.site_failures)
+
+
+def store(case: Case, routing: Routing, evaluation: Evaluation) -> Evaluation:
+    """Store `figures` as the routing's."""
+    names = [field.name for field in fields(engine.Survivability)] + ["upper_bound"]
+    names += _DOWNTIME * (evaluation.downtime_minutes is not None)
+    values = {name: getattr(evaluation, name) for name in names}
     return Evaluation.objects.update_or_create(**_key(case, routing), defaults=values)[0]
+
+
+def add_downtime(case: Case, evaluation: Evaluation, routes: engine.Routing) -> Evaluation:
+    """Measure the downtime, unless it is there."""
+    if evaluation.downtime_minutes is None:
+        rates, evaluation.downtime_basis = usual_rates(case.problem)
+        ready()
+        down = run(lambda clock: outage(case.problem, routes, rates, clock), _ENRICHING_SECONDS)
+        evaluation.downtime_minutes = down.downtime_minutes
+        evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
+        if evaluation.pk:
+            persistently(lambda: evaluation.save(update_fields=_DOWNTIME))
+    return evaluation
 
 
 def survivability_of(evaluation: Evaluation) -> engine.Survivability:
@@ -90,11 +122,9 @@ def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = No
     if evaluation.exposure is not None or (stop is not None and stop.is_set()):
         return
     problem, routing = case.problem, routing_of(persistently(lambda: case.routed(evaluation.routing)).links)
-    rates, evaluation.downtime_basis = usual_rates(problem)
+    add_downtime(case, evaluation, routing)
+    rates = FailureRates.usual(problem)
     ready()
-    down = run(lambda clock: outage(problem, routing, rates, clock), _ENRICHING_SECONDS)
-    evaluation.downtime_minutes = down.downtime_minutes
-    evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
     if not problem.site_failures:
         wlf = run(
             lambda clock: weighted_load_factor(problem, routing, clock, evaluation.mclc), _ENRICHING_SECONDS
@@ -105,8 +135,7 @@ def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = No
     except engine.OutOfTimeError:
         ranked = ()
     evaluation.exposure = [asdict(risk) for risk in ranked if risk.links_lost]
-    added = ["downtime_minutes", "downtime_error", "downtime_basis", "wlf_low", "wlf_high", "exposure"]
-    persistently(lambda: evaluation.save(update_fields=added))
+    persistently(lambda: evaluation.save(update_fields=["wlf_low", "wlf_high", "exposure"]))
 
 
 def record(
@@ -116,17 +145,20 @@ def record(
     settings = NightlySettings.of(case.topology)
     if evaluation.site_failures != settings.site_failures:
         return
-    # A bound that was proved under some run's own constraints says nothing of the topology.
-    rules = case.problem.constraints
-    same_rules = (rules.max_stretch, set(rules.avoid), rules.max_changes, rules.continuity) == (
-        settings.max_stretch, set(settings.avoid), settings.max_changes, settings.continuity,
-    )  # fmt: skip
-    bound = proved_bound if proved_bound is not None and same_rules else evaluation.upper_bound
+    bound, proved_on = evaluation.upper_bound, ""
+    if proved_bound is not None and proved_bound < bound:
+        # A bound that was proved on other terms than the topology's own says nothing of the topology.
+        proved_on = terms.fingerprint(case)
+        if not case.problem.has_limits or proved_on == terms.fingerprint(
+            terms.under_settings(terms.today(case.topology))
+        ):
+            bound = proved_bound
     values = {
         "topology": case.topology,
         "evaluation": evaluation,
         "upper_bound": bound,
         "limited": case.is_limited(bound, evaluation),
+        "terms": proved_on,
     }
     if run is None:
         Point.objects.create(series=series, **values)

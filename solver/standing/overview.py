@@ -1,5 +1,6 @@
-"""Where every topology stands, in a fixed number of queries."""
+"""Where every topology stands, in a fixed number of queries for as long as nothing has changed."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,10 +10,10 @@ from django.db.models import F, OuterRef, Prefetch, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from planner import lookup, timeline
-from planner.models import Topology
-from solver.models import Evaluation, Point, Run
-from solver.standing import sentences
+from planner import assumptions, formats, lookup, revisions, timeline
+from planner.models import Link, Topology
+from solver.models import Evaluation, Point, Review, Run
+from solver.standing import offers, sentences
 
 TREND_DAYS = 7
 _OVERDUE = timedelta(hours=36)
@@ -25,13 +26,17 @@ class Standing:
     in_service: Evaluation | None
     #: What was in service `TREND_DAYS` ago, or at the start of history.
     earlier: Evaluation | None
-    #: The latest search on today's inventory.
+    #: The latest search, if what it found and proved holds today.
     best: Point | None
-    #: A routing that is better than the one in service, and was made or checked for today's inventory.
+    #: A routing that the judge finds worthwhile today.
     proposal: Evaluation | None
     last_night: Run | None
     target_mclc: int | None
     planned_nightly: bool
+    #: Whether the proposal is safer, a repair or the first routing, and what it buys and costs in a line.
+    change: str
+    effect: str
+    assumptions: list[str]
 
     @property
     def trend(self) -> str | None:
@@ -130,37 +135,63 @@ def annotated() -> QuerySet[Topology]:
     return topologies
 
 
-def _basis(evaluation: Evaluation) -> tuple[int, int, bool]:
-    return evaluation.network_revision_id, evaluation.topology_revision_id, evaluation.site_failures
+def of(topology: Topology) -> Standing:
+    return standings(annotated().filter(pk=topology.pk))[0]
 
 
 def standings(topologies: Iterable[Any]) -> list[Standing]:
     """The standing of each of some of the `annotated` topologies."""
     rows = list(topologies)
-    light = Evaluation.objects.defer(*Evaluation.BULKY)
-    evaluations = light.in_bulk([pk for row in rows for pk in (row.live_id, row.earlier_id) if pk])
-    points = light_points().in_bulk([row.best_id for row in rows if row.best_id])
+    reviews, leases = _reviews(rows), defaultdict(list)
+    measured = [pk for row in rows for pk in (row.live_id, row.earlier_id, reviews[row.pk].proposal_id) if pk]
+    evaluations = Evaluation.objects.defer(*Evaluation.BULKY).in_bulk(measured)
+    points = light_points().in_bulk([review.best_id for review in reviews.values() if review.best_id])
     nights = Run.objects.defer("options").in_bulk([row.night_id for row in rows if row.night_id])
-    offers = Run.objects.only("routing", "baseline", "network_revision", "topology_revision").in_bulk(
-        [row.proposal_run_id for row in rows if row.proposal_run_id]
-    )
-    offered = {
-        (e.routing_id, *_basis(e)): e
-        for e in light.filter(routing__in=[run.routing_id for run in offers.values()]).order_by("pk")
-    }
+    for link in Link.objects.filter(revision__in=[row.revision_id for row in rows], leased=True):
+        leases[link.revision_id].append(revisions.link_of(link))
 
     def standing(row: Any) -> Standing:
-        today = row.network.revision_id, row.revision_id, row.sites_fail
-        best, offer, proposal = points.get(row.best_id), offers.get(row.proposal_run_id), None
-        limits_changed = best and best.limited and row.configured_at and row.configured_at > best.at
-        if best and (limits_changed or _basis(best.evaluation) != today):
-            best = None
-        inventory = offer and (offer.network_revision_id, offer.topology_revision_id)
-        if offer and inventory == today[:2] and offer.baseline_id == row.in_service_id:
-            proposal = offered.get((offer.routing_id or 0, *today))
-        live, earlier = evaluations.get(row.live_id), evaluations.get(row.earlier_id)
+        review = reviews[row.pk]
+        plant = formats.Network("", assumptions=tuple(row.network.current.assumptions))
         return Standing(
-            row, live, earlier, best, proposal, nights.get(row.night_id), row.target_mclc, row.planned_nightly
+            topology=row,
+            in_service=evaluations.get(row.live_id),
+            earlier=evaluations.get(row.earlier_id),
+            best=points.get(review.best_id),
+            proposal=evaluations.get(review.proposal_id),
+            last_night=nights.get(row.night_id),
+            target_mclc=row.target_mclc,
+            planned_nightly=row.planned_nightly,
+            change=review.change,
+            effect=review.effect,
+            assumptions=assumptions.of(plant, revisions.document_of(row, leases[row.revision_id])),
         )
 
     return [standing(row) for row in rows]
+
+
+def _reviews(rows: list[Any]) -> dict[int, Review]:
+    """The judge's word on each topology. It is asked again only where something that it went by has changed."""
+    neighbors = defaultdict(list)
+    others = Topology.objects.filter(network__in={row.network_id for row in rows})
+    for network, routing in others.values_list("network", "in_service"):
+        neighbors[network].append(routing)
+
+    def state(row: Any, shares: bool) -> str:
+        own = row.network.revision_id, row.revision_id, row.in_service_id, row.live_id, str(row.configured_at)
+        found = row.best_id, row.proposal_run_id, row.night_id
+        return revisions.digest([(*own, *found, neighbors[row.network_id] * shares)])
+
+    reviews = Review.objects.in_bulk([row.pk for row in rows])
+    for row in rows:
+        known = reviews.get(row.pk)
+        if not (row.best_id or row.proposal_run_id):
+            reviews[row.pk] = Review()
+        elif known is None or known.state != state(row, known.shares):
+            review = reviews[row.pk] = offers.review(row, Point.objects.filter(pk=row.best_id).first())
+            review.state = state(row, review.shares)
+            changing = ["state", "shares", "best", "proposal", "change", "effect"]
+            Review.objects.bulk_create(
+                [review], update_conflicts=True, update_fields=changing, unique_fields=["pk"]
+            )
+    return reviews

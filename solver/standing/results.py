@@ -5,11 +5,11 @@ from typing import Any
 
 from solver import engine
 from solver.cases import Case
-from solver.engine import audit
 from solver.engine.metrics.pairs import PairMetrics
 from solver.engine.metrics.report import Metrics
 from solver.models import Evaluation
-from solver.standing import evaluations, sentences
+from solver.standing import evaluations, proposals, sentences
+from solver.standing.proposals import Judgment
 
 _MEASURES = (
     "mclc", "witness", "min_cuts", "min_cuts_at_least", "unavoidable_cuts", "next_cuts", "total_km",
@@ -23,33 +23,54 @@ def subject(case: Case) -> dict[str, Any]:
 
 
 def of_routing(case: Case, evaluation: Evaluation, routing: engine.Routing) -> dict[str, Any]:
-    down = [f"Link {link} is down: {why}." for link, why in evaluation.down.items()]
+    down = [f"Link {case.names('link', link)} is down: {why}." for link, why in evaluation.down.items()]
     return {
         **subject(case),
         "routing": evaluation.routing_id,
         "in_service": evaluation.routing_id == case.topology.in_service_id,
         **{name: getattr(evaluation, name) for name in _MEASURES},
-        "weakest": evaluation.weakest[:_CUTS_LISTED],
+        "weakest": _listed(evaluation.weakest),
         "down": list(evaluation.down),
         "routes": routing.routes,
         "wavelengths": routing.wavelengths,
-        "warnings": [*down, *evaluations.broken_limits(case, routing), *audit.caveats(case.problem, routing)],
+        "assumptions": list(case.assumptions),
+        "warnings": [*down, *evaluations.broken_limits(case, routing), *proposals.caveats(case, routing)],
     }
 
 
-def of_plan(case: Case, evaluation: Evaluation, plan: engine.Plan, live: Evaluation | None) -> dict[str, Any]:
-    return of_routing(case, evaluation, plan.routing) | {
-        "warnings": plan.warnings,
+def _listed(weakest: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The first few, in which one long stretch does not take the place of other cuts."""
+    leaders = sentences.distinct_cuts(weakest)
+    chosen = [*leaders, *(cut for cut in weakest if cut not in leaders)][:_CUTS_LISTED]
+    return [cut for cut in weakest if cut in chosen]
+
+
+def of_judgment(judgment: Judgment) -> dict[str, Any]:
+    """What a routing changes, against the one in service."""
+    names = ("change", "moved", "routed", "added_km", "longest_km", "added_ms")
+    return {name: getattr(judgment, name) for name in names} | {
+        "effect": sentences.effect(judgment),
+        "downtime_minutes": judgment.evaluation.downtime_minutes,
+        "downtime_error": judgment.evaluation.downtime_error,
+        "in_service_mclc": judgment.live and judgment.live.mclc,
+    }
+
+
+def of_plan(case: Case, evaluation: Evaluation, plan: engine.Plan, judgment: Judgment) -> dict[str, Any]:
+    return {
+        **of_routing(case, evaluation, plan.routing),
+        **of_judgment(judgment),
+        "improves": judgment.worthwhile,
+        "warnings": list(dict.fromkeys([*plan.warnings, *judgment.caveats])),
         "algorithm": evaluation.routing.algorithm,
+        "limits": case.problem.limits,
         "upper_bound": plan.upper_bound,
         "optimal": plan.optimal,
         "min_cuts_optimal": plan.min_cuts_optimal,
-        "moved": plan.moved,
         "seconds": round(plan.seconds, 6),
         "seconds_to_mclc": round(plan.seconds_to_mclc, 6),
         "ended": plan.ended,
-        "in_service_mclc": None if live is None else live.mclc,
-        "summary": sentences.of_plan(case, evaluation, plan.upper_bound, live),
+        "summary": sentences.of_plan(case, evaluation, plan.upper_bound, judgment.live),
     }
 
 

@@ -2,28 +2,29 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 
-from solver import advising, planning
+from django.utils.module_loading import import_string
+
 from solver.cases import Case
 from solver.engine import Progress
 from solver.engine.kernels.compiler import ready
 from solver.errors import REFUSALS
+from solver.jobs import Conclusion, Job, OvertakenError
+from solver.kinds import KINDS
 from solver.models import Run
-from solver.nightly import replanning
 from solver.options import Options
 from solver.runs import lifecycle
-from solver.runs.heartbeat import monitored
+from solver.runs.heartbeat import Monitor, monitored
 from solver.runs.reconnecting import DATABASE_GONE, persistently
-from solver.standing import evaluations
+from solver.standing import evaluations, overview
 
 logger = logging.getLogger(__name__)
 
-_WORK: dict[str, Callable[[planning.Job], planning.Conclusion]] = {
-    Run.Kind.OPTIMIZE: planning.optimize,
-    Run.Kind.EVALUATE: planning.evaluate,
-    Run.Kind.ADVISE: advising.advise,
-    Run.Kind.NIGHTLY: replanning.replan,
+_WORK: dict[str, Callable[[Job], Conclusion]] = {
+    name: import_string(kind.work) for name, kind in KINDS.items()
 }
+_MOST_TIMES_OVERTAKEN = 4
 
 
 def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
@@ -33,22 +34,10 @@ def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
         try:
             monitor.stage("loading the solver (it is compiled once, on first use)")
             ready()
-            case = persistently(lambda: Case.load(run.topology, options.site_failures, options.constraints))
-            store_result = _WORK[run.kind](planning.Job(run, case, options, monitor))
-
-            def conclude(row: Run) -> None:
-                row.network_revision, row.topology_revision = (
-                    case.topology.network.current,
-                    case.topology.current,
-                )
-                row.baseline = case.topology.in_service
-                row.status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.SUCCEEDED
-                store_result(row)
-
-            finished = persistently(lambda: lifecycle.finish(run.pk, conclude))
-            if finished.routing and not run.attended:
-                evaluations.enrich(case, evaluations.evaluate(case, finished.routing, options.time_limit))
-            return finished
+            for _ in range(_MOST_TIMES_OVERTAKEN):
+                with suppress(OvertakenError):
+                    return _attempt(run, options, monitor)
+            return _attempt(run, options, monitor)
         except DATABASE_GONE:
             raise
         except KeyboardInterrupt:
@@ -61,6 +50,23 @@ def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
             message = f"Crosscut failed with an internal error, which is in its log: {error!r}"
         status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.FAILED
         return persistently(lambda: lifecycle.fail(run.pk, message, status))
+
+
+def _attempt(run: Run, options: Options, monitor: Monitor) -> Run:
+    case = persistently(lambda: Case.load(run.topology, options.site_failures, options.constraints))
+    store_result = _WORK[run.kind](Job(run, case, options, monitor))
+
+    def conclude(row: Run) -> None:
+        row.network_revision, row.topology_revision = case.topology.network.current, case.topology.current
+        row.baseline = case.topology.in_service
+        row.status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.SUCCEEDED
+        store_result(row)
+
+    finished = persistently(lambda: lifecycle.finish(run.pk, conclude))
+    if finished.routing and not run.attended:
+        evaluations.enrich(case, evaluations.evaluate(case, finished.routing, options.time_limit))
+        persistently(lambda: overview.of(run.topology))  # judged now, so that no page has to wait for it
+    return finished
 
 
 def execute_queued(number: int) -> None:

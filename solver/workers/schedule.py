@@ -12,12 +12,11 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planner import timeline
-from planner.errors import ConflictError
 from planner.models import Topology
-from solver.configuring import options_of
 from solver.models import Night, NightlySettings, Run
 from solver.runs import lifecycle
 from solver.runs.reconnecting import persistently
+from solver.standing.terms import options_of
 from solver.workers.isolation import execute_isolated
 
 #: The first half of the keys of advisory locks. Key 0 guards opening; a night's id shows that a command drives it.
@@ -81,14 +80,6 @@ def open_night(topologies: Sequence[Topology], by: str, *, drive: bool = False, 
             _lock("pg_advisory_lock", night.pk)
         transaction.on_commit(lifecycle.hand_to_workers, robust=True)
     return Opening(night, [topology for topology in topologies if topology.pk in taken])
-
-
-def start_now(by: str) -> Night:
-    """Queue a night over all that is enabled, for the workers."""
-    opening = open_night(enabled_topologies(), by)
-    if opening.night is None:
-        raise ConflictError("A night is under way." if opening.busy else "There is no topology to plan.")
-    return opening.night
 
 
 @transaction.atomic

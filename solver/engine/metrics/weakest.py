@@ -97,3 +97,15 @@ def _follow(problem: Problem, meeting: dict[str, list[int]], site: str) -> tuple
         fiber = problem.fibers[onward[0]]
         site = fiber.b if site == fiber.a else fiber.a
     return tuple(chain)
+
+
+def single_points(problem: Problem, routing: Routing) -> dict[str, int]:
+    """Every risk whose failure alone disconnects a joined topology, with how many routers it cuts off."""
+    finder = CutFinder(problem, routing)
+    sets = finder.listing(1, Clock(), rows=len(finder.classes)).sets
+    losses = finder.isolating(sets, [len(node) for node in problem.nodes], Clock()).tolist()
+    return {
+        problem.risks[r]: lost
+        for (n,), lost in zip(sets.tolist(), losses, strict=True)
+        for r in finder.classes[n]
+    }

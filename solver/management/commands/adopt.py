@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 from planner import lookup
 from solver.adopting import adopt
 from solver.management import base
+from solver.standing import sentences
 
 
 class Command(base.Command):
@@ -18,3 +19,6 @@ class Command(base.Command):
         adopted = adopt(routing, self.user)
         state = "is now in service" if adopted.adopted else "was in service already"
         self.emit(vars(adopted), f"{routing.topology}: routing {routing.pk} {state}. {adopted.summary}")
+        self.say(*(f"  {line}" for line in sentences.assumed(vars(adopted))))
+        for warning in () if self.json else adopted.warnings:
+            self.warn(warning)

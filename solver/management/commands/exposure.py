@@ -5,8 +5,8 @@ from django.core.management.base import CommandParser
 from planner.models import Topology
 from planner.phrases import named
 from solver import advising
-from solver.cases import Case
 from solver.management import base
+from solver.standing import sentences, terms
 
 _HEADER = ("Risk", "Kind", "Links lost", "Gb/s lost", "Cuts off", "In minimum cuts", "Share of outages", "")
 
@@ -15,10 +15,7 @@ class Command(base.Command):
     help = "Rank every risk by what it alone takes down, and by its share of the minimum cuts and of outages."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        self.add_target(parser)
-        self.add_routing(parser)
-        self.add_site_failures(parser)
-        self.add_time_limit(parser)
+        self.add_question(parser)
         parser.add_argument("--failure-probability", type=float, metavar="P", help="default: each risk's own")
         parser.add_argument("--top", type=int, default=15, metavar="N", help="rows to show (--json has all)")
 
@@ -26,24 +23,24 @@ class Command(base.Command):
         options = self.options_from(parsed)
 
         def answer(topology: Topology) -> None:
-            case = Case.load(topology, options.site_failures)
+            case = terms.today(topology, parsed["site_failures"])
             result = advising.exposure(case, case.choose(options.routing), options)
             self.emit(result, f"{topology}, routing {result['routing']}: MCLC {result['mclc']}.")
             about = "" if result["outage_exact"] else "≈ "
             rows = (
                 (
-                    risk["risk"],
+                    case.names.stretch(risk["stretch"]),
                     risk["kind"],
                     len(risk["links_lost"]),
                     risk["gbps_lost"] and f"{'≥ ' * bool(risk['links_without_gbps'])}{risk['gbps_lost']:,g}",
-                    named(risk["cut_off"], 4) or None,
+                    named(case.names.routers(risk["cut_off"]), 4) or None,
                     None if risk["min_cuts"] is None else f"{risk['min_cuts']:,} of {result['min_cuts']:,}",
                     f"{about}{risk['outage_share']:.1%}",
                     "unavoidable" if risk["unavoidable"] else "",
                 )
-                for risk in result["risks"][: max(parsed["top"], 0)]
+                for risk in sentences.by_stretch(result["risks"])[: max(parsed["top"], 0)]
             )
             self.table(_HEADER, rows)
-            self.say(result["basis"], "")
+            self.say(result["basis"], *sentences.assumed(result), "")
 
         self.for_each(self.topologies(parsed), answer)

@@ -1,36 +1,23 @@
 from typing import Any
 
-from django.core.management.base import CommandParser
-
+from planner.naming import Names
 from planner.phrases import counted
-from solver.engine import ALGORITHMS
 from solver.management import base
-from solver.models import Run
 from solver.standing import sentences
 
-_ENDINGS = {"finished": "", "time_limit": ", stopped by the time limit", "interrupted": ", interrupted"}
 
-
-class Command(base.Command):
+class Command(base.RunCommand):
     help = "Find the routing that survives the most failures, and store it as a proposal."
+    kind = "optimize"
 
-    def add_arguments(self, parser: CommandParser) -> None:
-        self.add_target(parser)
-        parser.add_argument("--algorithm", choices=ALGORITHMS, help="default: search")
-        self.add_search_options(parser)
-        parser.add_argument("--rounds", type=int, metavar="K", help="the paper's algorithms: draws to round")
-        parser.add_argument(
-            "--exact", action="store_true", help="the paper's algorithms: the integer program"
-        )
-
-    def handle(self, *args: Any, **options: Any) -> None:
-        self.run_each(Run.Kind.OPTIMIZE, options, self._show)
-
-    def _show(self, result: dict[str, Any]) -> None:
+    def show(self, result: dict[str, Any], names: Names) -> None:
         number, live = result["routing"], result["in_service_mclc"] is not None
-        moves = f"moves {counted(len(result['moved']), 'lightpath')}, " if live else ""
+        work = [f"moves {counted(len(result['moved']), 'lightpath')}"] * live
+        work += [f"routes {counted(len(result['routed']), 'link')} that had none"] * bool(
+            live and result["routed"]
+        )
         if not result["improves"]:
-            next_step = sentences.NO_GAIN
+            next_step = sentences.LESS_SAFE if result["change"] == "weaker" else sentences.NO_GAIN
         elif live:
             next_step = f'"workorder {number}" lists the moves; "adopt {number}" records that they were made.'
         else:
@@ -38,8 +25,10 @@ class Command(base.Command):
         self.emit(
             result,
             f"{result['network']}/{result['topology']}: {result['summary']}",
-            f"  {' '.join(sentences.of_cuts(result))}",
-            f"  Routing {number} {moves if live else 'is '}{sentences.length(result)} in all "
-            f"({result['algorithm']}, {result['seconds']:.1f} s{_ENDINGS[result['ended']]}).",
+            f"  {' '.join(sentences.of_cuts(result, names))}",
+            f"  Routing {number} {' and '.join(work) + ',' if live else 'is'} {sentences.length(result)} "
+            f"({result['algorithm']}, {result['seconds']:.1f} s{sentences.ENDINGS[result['ended']]}).",
+            *(f"  {line}" for line in sentences.assumed(result)),
+            f"  {result['effect']}.",
             f"  {next_step}",
         )

@@ -26,7 +26,8 @@ class Command(base.Command):
         parser.add_argument(
             "--fail-on-alert",
             action="store_true",
-            help=f"exit with {NEEDS_ATTENTION} for a drop in MCLC, a missed target or a link down",
+            help=f"exit with {NEEDS_ATTENTION} for a drop in MCLC, a new single point of failure, "
+            "a missed target or a link down",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -1,11 +1,14 @@
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from planner import lookup
+from planner import lookup, revisions
+from planner.naming import Names
 from solver import advising
 from solver.management import base
+from solver.management.arguments import add_options
 
 _FORMATS = ("csv", "xlsx")
 
@@ -20,20 +23,22 @@ class Command(base.Command):
         )
         parser.add_argument("--format", choices=_FORMATS, help="default: by the suffix of --output")
         parser.add_argument("--output", type=Path, metavar="FILE")
-        self.add_site_failures(parser)
-        self.add_time_limit(parser)
+        add_options(parser, ("site_failures", "time_limit"))
 
     def handle(self, *args: Any, **options: Any) -> None:
         path, before = options["output"], options["before"]
         format = options["format"] or (path and path.suffix.lower()[1:])
         if path and format not in _FORMATS:
             raise CommandError(f"Name the file .csv or .xlsx, or give --format: {path} is neither.")
+        after = lookup.routing(options["after"])
         order = advising.work_order(
-            lookup.routing(options["after"]),
+            after,
             None if before is None else lookup.routing(before),
             self.options_from(options).time_limit,
             bool(options["site_failures"]),
         )
+        for warning in () if self.json else order["warnings"]:
+            self.warn(warning)
         if format and not path:
             self.print_file(advising.work_order_file(order, format))
             return
@@ -42,8 +47,20 @@ class Command(base.Command):
         self.emit(order, f"{order['network']}/{order['topology']}: {order['summary']}")
         if path:
             self.say(f"Wrote {path}.")
-        elif rows := advising.step_rows(order):
-            filled = [
-                column for column in range(len(rows[0])) if any(row[column] not in (None, "") for row in rows)
-            ]
-            self.table([advising.STEP_HEADER[c] for c in filled], ([row[c] for c in filled] for row in rows))
+        else:
+            names = revisions.names_of(after.topology.network.current, after.topology.current)
+            for number, step in enumerate(order["steps"], start=1):
+                self.say(*_lines(number, step, names))
+
+
+def _lines(number: int, step: dict[str, Any], names: Names) -> Iterator[str]:
+    during, after = (
+        "not known" if step[when] is None else step[when] for when in ("mclc_during", "mclc_after")
+    )
+    yield f"{number}. {names('link', step['link'])}: MCLC {during} while it is down, {after} afterwards."
+    for side in ("old", "new"):
+        km, wavelength, route = (step[f"{side}_{name}"] for name in ("km", "wavelength", "route"))
+        facts = [km and f"{km:,.0f} km", wavelength and f"wavelength {wavelength}", names.readable_ids(route)]
+        known = "; ".join(filter(None, facts))
+        yield f"   {side}: {step[f'{side}_path'] or 'no lightpath'}" + f" ({known})" * bool(known)
+    yield from (f"   AT RISK: {risk}" for risk in step["risks"])

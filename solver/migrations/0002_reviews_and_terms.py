@@ -1,0 +1,63 @@
+import django.db.models.deletion
+from django.db import migrations, models
+
+import solver.kinds
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("planner", "0003_routers_leases_and_names"),
+        ("solver", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="point",
+            name="terms",
+            field=models.CharField(blank=True, default="", max_length=64),
+        ),
+        migrations.AlterField(
+            model_name="run",
+            name="kind",
+            field=models.CharField(choices=solver.kinds.choices, max_length=10),
+        ),
+        migrations.CreateModel(
+            name="Review",
+            fields=[
+                (
+                    "topology",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="planner.topology",
+                    ),
+                ),
+                ("state", models.CharField(max_length=64)),
+                ("shares", models.BooleanField()),
+                ("change", models.CharField(blank=True, max_length=10)),
+                ("effect", models.TextField(blank=True)),
+                (
+                    "best",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="solver.point",
+                    ),
+                ),
+                (
+                    "proposal",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="solver.evaluation",
+                    ),
+                ),
+            ],
+        ),
+    ]
