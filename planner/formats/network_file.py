@@ -30,6 +30,7 @@ def read(document: Mapping[str, Any], file: str, report: Report) -> Network:
             fibers=root.records("fibers", _fiber),
             risk_groups=root.records("risk_groups", _risk_group),
             topologies=root.records("topologies", _topology),
+            assumptions=root.texts("assumptions", "sentences"),
         )
     _warn_of_unknown_keys([root], report)
     return network
@@ -39,11 +40,16 @@ def write(network: Network) -> Output:
     document = {
         "format": FORMAT,
         "name": network.name,
+        **_assumptions(network),
         "sites": [stated_fields(site) for site in network.sites],
         "fibers": [stated_fields(fiber) for fiber in network.fibers],
         "risk_groups": [stated_fields(group) for group in network.risk_groups],
         "topologies": [
-            {"name": topology.name, "links": [stated_fields(link) for link in topology.links]}
+            {
+                "name": topology.name,
+                **_assumptions(topology),
+                "links": list(map(stated_fields, topology.links)),
+            }
             for topology in network.topologies
         ],
     }
@@ -57,6 +63,10 @@ def stated_fields(record: Site | Fiber | RiskGroup | Link) -> dict[str, Any]:
         for field in fields(record)
         if field.compare and (field.default is MISSING or getattr(record, field.name) != field.default)
     }
+
+
+def _assumptions(holder: Network | Topology) -> dict[str, list[str]]:
+    return {"assumptions": list(holder.assumptions)} if holder.assumptions else {}
 
 
 def _layout(value: object, indent: str = "") -> str:
@@ -111,11 +121,11 @@ class _Object:
             self._wrong(key, "true or false")
         return value is True
 
-    def ids(self, key: str) -> tuple[str, ...]:
+    def texts(self, key: str, what: str) -> tuple[str, ...]:
         items = self._list(key)
         if all(map(_is_id, items)):
             return tuple(map(_id, items))
-        self._wrong(key, "a list of fiber ids")
+        self._wrong(key, f"a list of {what}")
         return ()
 
     def geometry(self, key: str) -> Geometry:
@@ -176,7 +186,15 @@ def _is_number(value: object) -> bool:
 
 
 def _site(item: _Object) -> Site:
-    return Site(item.text("id"), item.number("lat"), item.number("lon"), item.text("name"), item.place)
+    return Site(
+        id=item.text("id"),
+        lat=item.number("lat"),
+        lon=item.number("lon"),
+        name=item.text("name"),
+        place=item.place,
+        roadm=item.text("roadm"),
+        transceiver=item.text("transceiver"),
+    )
 
 
 def _fiber(item: _Object) -> Fiber:
@@ -190,15 +208,25 @@ def _fiber(item: _Object) -> Fiber:
         failure_probability=item.number("failure_probability"),
         geometry=item.geometry("geometry"),
         place=item.place,
+        name=item.text("name"),
+        aliases=item.texts("aliases", "ids"),
+        uids=item.texts("uids", "uids"),
     )
 
 
 def _risk_group(item: _Object) -> RiskGroup:
-    return RiskGroup(item.text("id"), item.ids("fibers"), item.number("failure_probability"), item.place)
+    return RiskGroup(
+        id=item.text("id"),
+        fibers=item.texts("fibers", "fiber ids"),
+        failure_probability=item.number("failure_probability"),
+        place=item.place,
+        groups=item.texts("groups", "risk group ids"),
+    )
 
 
 def _topology(item: _Object) -> Topology:
-    return Topology(item.text("name"), item.records("links", _link), item.place)
+    links = item.records("links", _link)
+    return Topology(item.text("name"), links, item.place, item.texts("assumptions", "sentences"))
 
 
 def _link(item: _Object) -> Link:
@@ -206,10 +234,14 @@ def _link(item: _Object) -> Link:
         id=item.text("id"),
         a=item.text("a"),
         b=item.text("b"),
-        route=item.ids("route"),
+        route=item.texts("route", "fiber ids"),
         wavelength=item.integer("wavelength"),
         pinned=item.flag("pinned"),
         max_km=item.number("max_km"),
         gbps=item.number("gbps"),
         place=item.place,
+        a_router=item.text("a_router"),
+        b_router=item.text("b_router"),
+        leased=item.flag("leased"),
+        risk_groups=item.texts("risk_groups", "risk group ids"),
     )

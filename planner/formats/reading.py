@@ -96,6 +96,7 @@ def _merged(networks: Sequence[Network]) -> Network:
         fibers=tuple(fiber for network in networks for fiber in network.fibers),
         risk_groups=tuple(group for network in networks for group in network.risk_groups),
         topologies=tuple(topology for network in networks for topology in network.topologies),
+        assumptions=tuple(dict.fromkeys(text for network in networks for text in network.assumptions)),
     )
 
 

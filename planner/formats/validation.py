@@ -3,13 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from planner.formats.documents import Fiber, Link, Network, RiskGroup, Site, Topology
 from planner.formats.errors import InputError
 from planner.formats.lengths import are_degrees, with_length
 from planner.formats.limits import MAX_INTEGER, MAX_TEXT_LENGTH
+from planner.formats.references import normalized
 from planner.formats.report import Report, listed, located, quoted
 
 #: Control characters, lone surrogates and the two non-characters: PostgreSQL or XML cannot hold them.
@@ -19,12 +20,13 @@ _MAX_AMOUNT = 1e12
 
 
 def checked(network: Network) -> Network:
-    """Return the network with its lengths completed, or raise InputError with every problem."""
+    """Return the network with its lengths and groups completed, or raise InputError with every problem."""
     return completed(network, Report(warnings=list(network.warnings)))
 
 
 def completed(network: Network, report: Report) -> Network:
     """Do what `checked` does, adding to the problems and warnings that a reader has found."""
+    network = normalized(network)
     _Validator(network, report).check()
     report.raise_problems()
     sites = {site.id: site for site in network.sites}
@@ -84,11 +86,13 @@ class _Validator:
         self.report = report
         self.sites = {site.id for site in network.sites}
         self.fibers = {fiber.id: fiber for fiber in reversed(network.fibers)}
+        self.groups = {group.id for group in network.risk_groups}
 
     def check(self) -> None:
         network = self.network
         if fault := _name_fault(network.name):
             self.report.problem("", f"the network's name {fault}")
+        self._assumptions("", network.assumptions)
         self._ids(("site", site.id, site.place) for site in network.sites)
         for site in network.sites:
             self._site(site)
@@ -128,8 +132,8 @@ class _Validator:
 
     def _site(self, site: Site) -> None:
         place = site.place or f"Site {quoted(site.id)}"
-        if site.name and (fault := _text_fault(site.name)):
-            self.report.problem(place, f"the site's name {fault}")
+        self._texts(place, "the site's name", site.name)
+        self._texts(place, "the GNPy uid", site.roadm, site.transceiver)
         if (site.lat is None) != (site.lon is None):
             self.report.problem(place, "only one of lat and lon is given. Give both or neither.")
         self._range(place, "lat", site.lat, -90, 90)
@@ -138,6 +142,13 @@ class _Validator:
     def _fiber(self, fiber: Fiber) -> None:
         place = fiber.place or f"Fiber {quoted(fiber.id)}"
         self._ends(place, "fiber", fiber)
+        if fiber.a and fiber.a == fiber.b:
+            self.report.problem(place, f"fiber {quoted(fiber.id)} has both ends at {quoted(fiber.a)}.")
+        self._texts(place, "the fiber's name", fiber.name)
+        self._texts(place, "the alias", *fiber.aliases)
+        self._texts(place, "the GNPy uid", *fiber.uids)
+        if len(fiber.uids) not in (0, 2):
+            self.report.problem(place, "uids must hold two: the first span from a, and the first from b.")
         self._range(place, "the length (km)", fiber.km, 0, _MAX_AMOUNT)
         self._range(place, "channels", fiber.channels, 0, MAX_INTEGER)
         self._range(place, "failure_probability", fiber.failure_probability, 0, 1)
@@ -151,9 +162,8 @@ class _Validator:
     def _risk_group(self, group: RiskGroup) -> None:
         place = group.place or f"Risk group {quoted(group.id)}"
         self._range(place, "failure_probability", group.failure_probability, 0, 1)
-        if not group.fibers:
-            self.report.problem(place, f"risk group {quoted(group.id)} has no fibers.")
-        self._known_fibers(place, group.fibers)
+        self._known(place, "fiber", group.fibers, self.fibers)
+        self._known(place, "risk group", group.groups, self.groups)
         if repeated := [fiber for fiber, count in Counter(group.fibers).items() if count > 1]:
             self.report.problem(place, f"risk group {quoted(group.id)} lists {listed(repeated)} twice.")
 
@@ -163,8 +173,22 @@ class _Validator:
         if not topology.links:
             self.report.problem(topology.place, f"topology {quoted(topology.name)} has no links.")
         self._ids(("link", link.id, link.place) for link in topology.links)
+        self._assumptions(topology.place, topology.assumptions)
+        router_sites: dict[str, str] = {}
         for link in topology.links:
-            self._link(link.place or f"Link {quoted(link.id)} of {quoted(topology.name)}", link)
+            place = link.place or f"Link {quoted(link.id)} of {quoted(topology.name)}"
+            self._link(place, link)
+            self._routers(place, link, router_sites)
+
+    def _routers(self, place: str, link: Link, router_sites: dict[str, str]) -> None:
+        self._texts(place, "the router's id", link.a_router, link.b_router)
+        if link.a and link.a == link.b and len(set(link.routers)) == 1:
+            cause = f"link {quoted(link.id)} has both ends at {quoted(link.routers[0])}."
+            self.report.problem(place, f"{cause} A link within a site needs two different routers.")
+        for router, site in zip(link.routers, (link.a, link.b), strict=True):
+            if site in self.sites and (first := router_sites.setdefault(router, site)) != site:
+                cause = f"router {quoted(router)} is at {quoted(site)} here, and also at {quoted(first)}."
+                self.report.problem(place, f"{cause} A router stands at one site, so give each its own id.")
 
     def _link(self, place: str, link: Link) -> None:
         ends_are_sound = self._ends(place, "link", link)
@@ -176,12 +200,40 @@ class _Validator:
             )
         else:
             self._range(place, "max_km", link.max_km, 0, _MAX_AMOUNT)
+        if link.risk_groups and not link.leased:
+            cause = f"link {quoted(link.id)} has risk groups, but is not leased."
+            self.report.problem(place, f"{cause} Put the fibers of its route into those groups instead.")
+        self._known(place, "risk group", link.risk_groups, self.groups)
+        if not link.needs_route:
+            self._link_off_the_plant(place, link)
+            return
         if link.wavelength is not None and not link.route:
             self.report.problem(place, f"link {quoted(link.id)} has a wavelength but no route.")
-        if not (self._known_fibers(place, link.route) and ends_are_sound):
+        if not (self._known(place, "fiber", link.route, self.fibers) and ends_are_sound):
             return
         if fault := route_fault(link, self.fibers):
             self.report.problem(place, f"the route of link {quoted(link.id)} is no simple path: {fault}.")
+
+    def _link_off_the_plant(self, place: str, link: Link) -> None:
+        what = f"link {quoted(link.id)} " + (
+            f"stays within {quoted(link.a)}" if link.a == link.b else "is leased"
+        )
+        given = {"a route": link.route, "a wavelength": link.wavelength, "a max_km": link.max_km}
+        if extra := [label for label, value in given.items() if value]:
+            cause = f"{what}, so it rides no fiber of the plant and cannot have {' or '.join(extra)}."
+            self.report.problem(place, f"{cause} Leave that out.")
+        if link.leased and link.a == link.b:
+            self.report.problem(place, f"{what}, so it cannot be leased.")
+
+    def _texts(self, place: str, label: str, *texts: str) -> None:
+        for text in texts:
+            if text and (fault := _text_fault(text)):
+                self.report.problem(place, f"{label} {fault}")
+
+    def _assumptions(self, place: str, sentences: Iterable[str]) -> None:
+        for sentence in sentences:
+            if not sentence.strip() or _UNSTORABLE.search(sentence):
+                self.report.problem(place, f"the assumption {quoted(sentence)} must be one line of text.")
 
     def _ends(self, place: str, kind: str, edge: Fiber | Link) -> bool:
         unknown = [end for end in dict.fromkeys((edge.a, edge.b)) if end not in self.sites]
@@ -191,15 +243,13 @@ class _Validator:
                 self.report.problem(place, f"site {quoted(end)} is not in the plant.{hint}")
             else:
                 self.report.problem(place, f"{kind} {quoted(edge.id)} lacks an end. Give both a and b.")
-        if edge.a and edge.a == edge.b:
-            self.report.problem(place, f"{kind} {quoted(edge.id)} has both ends at {quoted(edge.a)}.")
-        return not unknown and edge.a != edge.b
+        return not unknown
 
-    def _known_fibers(self, place: str, ids: Iterable[str]) -> bool:
-        unknown = [id_ for id_ in ids if id_ not in self.fibers]
+    def _known(self, place: str, kind: str, ids: Iterable[str], known: Collection[str]) -> bool:
+        unknown = [id_ for id_ in ids if id_ not in known]
         for id_ in unknown:
-            hint = self.report.suggestion(id_, self.fibers)
-            self.report.problem(place, f"fiber {quoted(id_)} is not in the plant.{hint}")
+            hint = self.report.suggestion(id_, known)
+            self.report.problem(place, f"{kind} {quoted(id_)} is not in the plant.{hint}")
         return not unknown
 
     def _range(self, place: str, label: str, value: float | None, low: float, high: float) -> None:

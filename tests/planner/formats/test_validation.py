@@ -49,7 +49,19 @@ def link(a="A", b="B", **fields):
         (fiber(geometry=((0, 0),)), "one point"),
         (fiber(geometry=((0, 0), (0, 95))), "in degrees"),
         (group("AB", ("BC",)), "is a fiber's too"),
-        (group("duct", ()), "has no fibers"),
+        (group("duct", (), None, "", ("pipe",)), 'risk group "pipe" is not in the plant'),
+        (fiber(uids=("one",)), "must hold two"),
+        (fiber(name="a\0"), "U+0000"),
+        (replace(PLANT, assumptions=("a\0",)), "one line of text"),
+        (link(b="A", a_router="r1", b_router="r1"), "two different routers"),
+        (link(a_router="r1", b_router="r1"), "stands at one site"),
+        (link(a_router="B"), "stands at one site"),
+        (link(b="A", a_router="r1", route=("AB",)), "cannot have a route"),
+        (link(b="A", a_router="r1", leased=True), "cannot be leased"),
+        (link(leased=True, route=("AB",), wavelength=1), "cannot have a route or a wavelength"),
+        (link(leased=True, max_km=5), "cannot have a max_km"),
+        (link(leased=True, risk_groups=("AB",)), 'risk group "AB" is not in the plant'),
+        (replace(link(risk_groups=("duct",)), risk_groups=(RiskGroup("duct"),)), "is not leased"),
         (group("duct", ("AB", "AB")), "twice"),
         (group("duct", ("ABB",)), 'Did you mean "AB"?'),
         (link(b="A"), "both ends"),
@@ -78,6 +90,34 @@ def test_lengths_come_from_the_file_then_the_geometry_then_the_sites():
 
     lengths = [(fiber.km, fiber.km_estimated) for fiber in network.fibers]
     assert lengths == [(111.195, True), (None, False), (5, False), (222.39, False)]
+
+
+def test_groups_hold_all_that_their_groups_hold_even_in_a_circle():
+    groups = (
+        RiskGroup("bridge", ("duct", "AB")),
+        RiskGroup("duct", ("BC",), groups=("pipe",)),
+        RiskGroup("pipe", ("CA",), groups=("duct", "carrier")),
+        RiskGroup("carrier"),
+    )
+
+    network = checked(replace(PLANT, risk_groups=groups))
+
+    assert [(group.fibers, group.groups) for group in network.risk_groups] == [
+        (("AB", "BC", "CA"), ("duct", "pipe", "carrier")),
+        (("BC", "CA"), ("pipe", "carrier")),
+        (("CA", "BC"), ("duct", "carrier")),
+        ((), ()),
+    ]
+    assert checked(network) == network
+
+
+def test_aliases_and_routers_named_after_their_site_take_one_form():
+    network = replace(link(a_router="A", route=("back",)), fibers=fiber(aliases=("back",)).fibers)
+
+    network = checked(replace(network, risk_groups=(RiskGroup("duct", ("back", "F")),)))
+
+    assert network.topologies[0].links == (Link("L", "A", "B", ("F",)),)
+    assert network.risk_groups[0].fibers == ("F",)
 
 
 def test_estimates_follow_a_site_that_moves():
