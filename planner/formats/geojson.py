@@ -4,14 +4,17 @@ import json
 from collections.abc import Mapping, Sequence
 
 from planner.formats import ofds
-from planner.formats.attributes import Attributes, fiber_attributes, graph_attributes, start_graph, text_of
 from planner.formats.context import Context
-from planner.formats.documents import Network
+from planner.formats.documents import Network, Site
+from planner.formats.graph import Graph
+from planner.formats.graph_records import fiber_attributes, graph_attributes, site_attributes, start_graph
 from planner.formats.lengths import position
+from planner.formats.records.attributes import text_of
 from planner.formats.report import counted
 from planner.formats.sources import Output
 from planner.formats.syntax.json_text import JsonObject, as_object, objects
 
+_MEMBERS = ("type", "features", "crs", "bbox")
 _FEATURE_TYPES = {"Point": "node", "MultiPoint": "node", "LineString": "span", "MultiLineString": "span"}
 
 
@@ -19,24 +22,30 @@ def recognizes(document: JsonObject) -> bool:
     return document.get("type") == "FeatureCollection"
 
 
-def read(collections: Sequence[tuple[JsonObject, str]], context: Context) -> Network:
+def read(collections: Sequence[tuple[JsonObject, str]], context: Context) -> Graph:
     """Read the (document, file name) pairs as one plant, since nodes and spans often come in two files."""
-    first, first_file = collections[0]
-    graph = start_graph(Attributes(first, first_file, context))
-    records: dict[str, list[ofds.Record]] = {"node": [], "span": []}
+    graph, *_ = [start_graph(document, file, context, _MEMBERS) for document, file in collections]
+    graph.file = ", ".join(file for _, file in collections)
+    features: dict[str, list[ofds.Feature]] = {"node": [], "span": []}
     names: set[str] = set()
     for document, file in collections:
         skipped = 0
         for feature, place in objects(document, "features", file):
-            properties, geometry = as_object(feature.get("properties")), as_object(feature.get("geometry"))
-            attributes = Attributes({"id": feature.get("id"), **properties}, place, context, exact=graph.own)
-            kind = _FEATURE_TYPES.get(text_of(geometry.get("type"))) or attributes.text("featuretype")
+            values, geometry = dict(as_object(feature.get("properties"))), as_object(feature.get("geometry"))
+            if feature.get("id") is not None and values.get("id") in (None, ""):
+                # Last, so that a property "ID" goes before it.
+                values.pop("id", None)
+                values["id"] = feature["id"]
+            stated = values.pop("featureType", None)
+            kind = _FEATURE_TYPES.get(text_of(geometry.get("type"))) or text_of(stated)
             if not kind and not geometry:
-                kind = "span" if attributes.get("start", "end") else "node"
-            network = as_object(properties.get("network"))
+                kind = "span" if any(map(context.headers.names_an_end, values)) else "node"
+            network = as_object(values.get("network"))
             names.add(text_of(network.get("name")))
-            if kind in records:
-                records[kind].append(ofds.Record(attributes, geometry, text_of(network.get("id"))))
+            if values.pop("straight_line", None) is True:
+                geometry = {}
+            if kind in features:
+                features[kind].append(ofds.Feature(values, place, geometry, text_of(network.get("id"))))
             else:
                 skipped += 1
         if skipped:
@@ -44,13 +53,13 @@ def read(collections: Sequence[tuple[JsonObject, str]], context: Context) -> Net
     names.discard("")
     if len(names) == 1:
         graph.name = names.pop()
-    return ofds.plant(graph, records["node"], records["span"], context)
+    return ofds.filled(graph, features["node"], features["span"], context, "property")
 
 
 def write(network: Network) -> Output:
     points = {site.id: position(site) for site in network.sites}
     features = [
-        _feature("Point", points[site.id], {"featureType": "node", "id": site.id, "name": site.name or None})
+        _feature("Point", points[site.id], {"featureType": "node", "name": None} | _unplaced(site))
         for site in network.sites
     ]
     for fiber, values in zip(network.fibers, fiber_attributes(network), strict=True):
@@ -64,6 +73,10 @@ def write(network: Network) -> Output:
     return Output(
         f"{json.dumps(document, ensure_ascii=False)}\n".encode(), ".geojson", "application/geo+json"
     )
+
+
+def _unplaced(site: Site) -> dict[str, object]:
+    return {key: value for key, value in site_attributes(site).items() if key not in ("lat", "lon")}
 
 
 def _feature(type_: str, coordinates: object, properties: Mapping[str, object]) -> JsonObject:

@@ -5,14 +5,16 @@ networkx's own reader refuses most of the Zoo, over repeated labels and undeclar
 
 import html
 import re
+from dataclasses import replace
 from typing import Any
 
-from planner.formats.attributes import Attributes, add_nodes, start_graph
 from planner.formats.context import Context
-from planner.formats.documents import Network
 from planner.formats.errors import InputError
-from planner.formats.graph import build, paired
+from planner.formats.graph import Graph
+from planner.formats.graph_records import add_nodes, edge_rows, edges_of, start_graph
 from planner.formats.limits import MAX_NESTING
+from planner.formats.records import unread
+from planner.formats.records.attributes import text_of
 from planner.formats.report import quoted, refusal
 
 _START = re.compile(r'(?:^|[\r\n"])[ \t]*graph\s*\[')
@@ -21,6 +23,8 @@ _KEY = re.compile(r"[A-Za-z_][\w.-]*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 #: networkx writes this first in a list of one value, to tell it from the value itself.
 _LIST_MARK = "_networkx_list_start"
+#: These only say how to draw.
+_DRAWING = {"graphics", "LabelGraphics", "edgeAnchor", "gid", "isGroup"}
 
 
 class _Block:
@@ -31,32 +35,49 @@ class _Block:
         self.values: dict[str, list[str]] = {}
         self.blocks: dict[str, list[_Block]] = {}
 
+    def attributes(self) -> dict[str, Any]:
+        values: dict[str, Any] = {
+            key: found[0] if len(found) == 1 else [value for value in found if value != _LIST_MARK]
+            for key, found in self.values.items()
+        }
+        for key, blocks in self.blocks.items():
+            if key not in ("node", "edge"):
+                values[key] = (
+                    blocks[0].attributes() if len(blocks) == 1 else [block.attributes() for block in blocks]
+                )
+        return {key: value for key, value in values.items() if key not in _DRAWING}
+
 
 def recognizes(text: str) -> bool:
     return _START.search(text, 0, 65_536) is not None
 
 
-def read(text: str, file: str, context: Context) -> Network:
+def read(text: str, file: str, context: Context) -> Graph:
     graphs = _parse(text, file).blocks.get("graph", [])
     if len(graphs) != 1:
         raise refusal(file, f"it holds {len(graphs)} graphs. A file must hold one.")
 
-    def attributes(block: _Block, place: str = "") -> Attributes:
-        values: dict[str, Any] = {
-            key: found[0] if len(found) == 1 else [value for value in found if value != _LIST_MARK]
-            for key, found in block.values.items()
-        }
-        return Attributes(values, place or f"{file}, line {block.line}", context)
+    top = graphs[0].attributes()
+    graph = start_graph(top, file, context, handled=("directed", "multigraph", "hierarchic"))
+    spans = [(block.attributes(), f"{file}, line {block.line}") for block in graphs[0].blocks.get("edge", [])]
+    edges = edges_of(edge_rows(graph, spans, context, {"a": "source", "b": "target"}, handled=("key",)))
+    directed = text_of(top.get("directed")).casefold() in ("1", "true", "yes")
+    graph.edges = [replace(edge, one_way=True) for edge in edges] if directed else edges
 
-    top = attributes(graphs[0], file)
-    graph = start_graph(top)
-    add_nodes(graph, [(node.text("id"), node) for node in map(attributes, graphs[0].blocks.get("node", []))])
-    edges = [
-        edge.edge(edge.text("source"), edge.text("target"))
-        for edge in map(attributes, graphs[0].blocks.get("edge", []))
-    ]
-    graph.edges = paired(edges) if top.flag("directed") else edges
-    return build(graph, context.report).network
+    ends = {end for edge in edges for end in (edge.fiber.a, edge.fiber.b)}
+    keys, nodes, boxes = [], [], []
+    for block in graphs[0].blocks.get("node", []):
+        values = block.attributes()
+        key = text_of(values.get("id"))
+        # A group is only a box drawn around other nodes, unless an edge ends at it.
+        if block.values.get("isGroup", ["0"]) != ["0"] and key not in ends:
+            boxes.append(text_of(values.get("label")) or key)
+        else:
+            keys.append(key)
+            nodes.append((values, f"{file}, line {block.line}"))
+    unread.name_parts(file, "group", boxes, context.report)
+    add_nodes(graph, keys, nodes, context)
+    return graph
 
 
 def _parse(text: str, file: str) -> _Block:

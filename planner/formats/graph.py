@@ -1,26 +1,24 @@
 """What the formats of other tools have in common: nodes and edges, and how they become a plant."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
 
+from planner.formats import assembly
+from planner.formats.context import Context
+from planner.formats.coordinates import Point, in_degrees
 from planner.formats.documents import Fiber, Network, RiskGroup, Site
-from planner.formats.identifiers import Directory, end_pair, shortened, with_ids
-from planner.formats.lengths import are_degrees, typical_stretch
+from planner.formats.edges import Edge, paired
+from planner.formats.identifiers import Directory, shortened
 from planner.formats.limits import MAX_TEXT_LENGTH
-from planner.formats.report import Report, listed, quoted
+from planner.formats.records.selection import Exclusion
+from planner.formats.report import Report, counted, quoted
+from planner.formats.risk_groups import RiskGroups
 from planner.formats.validation import derived_name
-
-Point = tuple[float, float]
 
 #: Serial numbers and UUIDs, which mean nothing to people.
 _OPAQUE_KEY = re.compile(r"(.*:)?(n?-?[0-9]+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.I)
-#: So many places do not all lie on whole degrees.
-_GRID_POINTS = 10
-#: Up to this share of impossible coordinates are slips. More, and the rest are no degrees either.
-_MAX_SLIP_SHARE = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,15 +29,12 @@ class Node:
     label: str = ""
     #: (longitude, latitude), or the (x, y) of a graph that is `drawn`.
     point: Point | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Edge:
-    #: Its ends are keys of nodes, and its id may be blank.
-    fiber: Fiber
-    groups: tuple[str, ...] = ()
-    #: What the rest of the file calls it: two keys, once it is joined with its reverse twin.
-    keys: tuple[str, ...] = ()
+    #: Whatever else its record calls it, or the place that it is at.
+    other_names: tuple[str, ...] = ()
+    left_out: Exclusion | None = None
+    #: Its uids in GNPy.
+    roadm: str = ""
+    transceiver: str = ""
 
 
 @dataclass(slots=True)
@@ -52,108 +47,66 @@ class Graph:
     drawn: bool = False
     #: Crosscut wrote the file, so its keys and its name stand as they are.
     own: bool = False
-    group_probabilities: dict[str, float | None] = field(default_factory=dict)
+    #: The format has already joined the two directions of each edge, and leaves nothing open.
+    two_way: bool = False
+    #: What is known of groups besides their fibers.
+    groups: list[RiskGroup] = field(default_factory=list)
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Built:
-    """A plant, and the ids that the keys of its nodes and edges became."""
+    """A plant, and what the keys of its nodes and edges became. Fibers that are left out have keys too."""
 
     network: Network
     site_ids: dict[str, str]
-    fiber_ids: dict[str, str]
+    fibers: dict[str, Fiber]
 
 
-def build(graph: Graph, report: Report) -> Built:
-    site_ids = _site_ids(graph)
-    edges = list(_usable_edges(graph, site_ids, report))
-    fibers = _usable_ids([edge.fiber for edge in edges], report)
-    points = {site_ids[node.key]: node.point for node in graph.nodes if node.point}
-    points, fibers = _in_degrees(graph, points, fibers, report)
-
-    marks = [edge.groups for edge in edges]
-    fibers = with_ids(fibers, (group for groups in marks for group in groups), marks)
+def build(graph: Graph, context: Context) -> Built:
+    report = context.report
+    ids = site_ids(graph)
+    edges = directions_joined(graph, context)
+    if not (graph.own or graph.two_way):
+        edges = assembly.without_mirrors(edges, context)
+    edges = [edge for edge in between_nodes(edges, ids, report) if assembly.joins_two_sites(edge, report)]
+    edges = assembly.at_sites(
+        edges,
+        {ids[node.key]: (node.left_out, ids[node.key]) for node in graph.nodes if node.left_out},
+        report,
+    )
+    nodes = [node for node in graph.nodes if not (node.left_out and node.left_out.foreign)]
+    points, fibers = in_degrees(
+        {ids[node.key]: node.point for node in nodes if node.point},
+        usable_ids([edge.fiber for edge in edges], report),
+        graph.file,
+        report,
+        drawn=graph.drawn,
+    )
+    edges = assembly.identified(
+        [replace(edge, fiber=fiber) for edge, fiber in zip(edges, fibers, strict=True)], (), report
+    )
+    groups = RiskGroups(report)
+    for group in graph.groups:
+        groups.declare(group.id, group.failure_probability, graph.file, exact=True)
+    if graph.own:
+        for name in (name for edge in edges for name in edge.groups):
+            groups.declare(name, None, graph.file, exact=True)
+    nested = {group.id: group.groups for group in graph.groups}
     network = Network(
         name=graph.name if graph.own else derived_name(graph.name),
-        sites=tuple(_site(node, site_ids[node.key], points, graph) for node in graph.nodes),
-        fibers=tuple(fibers),
-        risk_groups=_risk_groups(fibers, marks, graph),
+        sites=tuple(_site(node, ids[node.key], points, graph) for node in nodes),
+        fibers=assembly.in_service(edges, groups, context),
+        risk_groups=tuple(
+            replace(group, fibers=tuple(sorted(group.fibers)), groups=nested.get(group.id, ()))
+            for group in groups.result()
+        ),
+        assumptions=graph.assumptions,
     )
-    fiber_ids = {key: fiber.id for edge, fiber in zip(edges, fibers, strict=True) for key in edge.keys}
-    return Built(network, site_ids, fiber_ids)
+    return Built(network, ids, {key: edge.fiber for edge in edges for key in edge.keys})
 
 
-def joins_two_sites(fiber: Fiber, report: Report) -> bool:
-    """Tell whether to keep a fiber. A self-loop or a span with a missing end gets a warning instead."""
-    if not (fiber.a and fiber.b):
-        _warn_dropped(fiber, "it has a missing end", report)
-    elif fiber.a == fiber.b:
-        _warn_dropped(fiber, "it is a self-loop", report)
-    return bool(fiber.a and fiber.b) and fiber.a != fiber.b
-
-
-def paired(edges: Iterable[Edge]) -> list[Edge]:
-    """Join each one-way edge with a reverse twin, where it has one. Of parallel ones, like joins like."""
-    ways: dict[tuple[str, str], tuple[list[Edge], list[Edge]]] = defaultdict(lambda: ([], []))
-    for edge in edges:
-        ways[end_pair(edge.fiber)][edge.fiber.a > edge.fiber.b].append(edge)
-    result = []
-    for forward, backward in ways.values():
-        waiting: dict[tuple[float, tuple[str, ...]], list[Edge]] = defaultdict(list)
-        for edge in reversed(backward):
-            waiting[_likeness(edge)].append(edge)
-        unmatched = []
-        for edge in forward:
-            if twins := waiting[_likeness(edge)]:
-                result.append(joined(edge, twins.pop()))
-            else:
-                unmatched.append(edge)
-        left = sorted((edge for twins in waiting.values() for edge in twins), key=_likeness)
-        for one, other in zip_longest(sorted(unmatched, key=_likeness), left):
-            result.append(joined(one, other) if one and other else one or other)
-    return result
-
-
-def joined(one: Edge, other: Edge) -> Edge:
-    """Make one fiber of its two directions. Where their lengths differ, it has the mean."""
-    lengths = {edge.fiber.km for edge in (one, other) if edge.fiber.km is not None}
-    km = round(sum(lengths) / 2, 6) if len(lengths) == 2 else next(iter(lengths), None)
-    return Edge(
-        replace(one.fiber, km=km), tuple(dict.fromkeys(one.groups + other.groups)), one.keys + other.keys
-    )
-
-
-def is_drawing(points: Mapping[str, Point], fibers: Sequence[Fiber]) -> bool:
-    """Tell whether x and y values are positions on a canvas, even where they would pass as degrees."""
-    values = [value for point in points.values() for value in point]
-    if not values:
-        return False
-    if not all(are_degrees(*point) for point in points.values()):
-        return True
-    # Layout algorithms fill the unit square, where the globe has only sea.
-    if max(map(abs, values)) <= 1:
-        return True
-    if len(points) >= _GRID_POINTS and all(value.is_integer() for value in values):
-        return True
-    stretch = typical_stretch(fibers, points)
-    return stretch is not None and stretch < 0.25
-
-
-def warn_of_drawing(place: str, report: Report) -> None:
-    report.warn(place, "its coordinates are not degrees, so they were left out and give no lengths.")
-
-
-def _likeness(edge: Edge) -> tuple[float, tuple[str, ...]]:
-    return edge.fiber.km or 0, tuple(sorted(edge.groups))
-
-
-def _warn_dropped(fiber: Fiber, reason: str, report: Report) -> None:
-    name = f"fiber {quoted(fiber.id)}" if fiber.id else "the fiber"
-    ends = " to ".join(quoted(end) if end else "nowhere" for end in (fiber.a, fiber.b))
-    report.warn(fiber.place, f"{name} from {ends} was dropped, since {reason}.")
-
-
-def _site_ids(graph: Graph) -> dict[str, str]:
+def site_ids(graph: Graph) -> dict[str, str]:
     """Call sites by their labels where their keys are only numbers. A shared label gets the key added."""
     labelled = [node for node in graph.nodes if node.label]
     ids = {node.key: node.key for node in graph.nodes}
@@ -165,55 +118,43 @@ def _site_ids(graph: Graph) -> dict[str, str]:
     return ids
 
 
-def _usable_edges(graph: Graph, site_ids: Mapping[str, str], report: Report) -> Iterator[Edge]:
-    """Yield the edges that join two sites, with the ids of those for ends."""
-    nodes = Directory(site_ids, ((node.label, node.key) for node in graph.nodes if node.label))
-    for edge in graph.edges:
-        ends = edge.fiber.a, edge.fiber.b
-        found = {end: site_ids[keys[0]] for end in ends if len(keys := nodes.matches(end)) == 1}
-        fiber = replace(edge.fiber, a=found.get(ends[0], ends[0]), b=found.get(ends[1], ends[1]))
-        if unknown := [end for end in ends if end and end not in found]:
-            _warn_dropped(fiber, f"its end {quoted(unknown[0])} is not among the nodes", report)
-        elif joins_two_sites(fiber, report):
+def directions_joined(graph: Graph, context: Context) -> list[Edge]:
+    """Join each edge that the file declares to be one-way with its reverse."""
+    nodes = _directory(graph)
+
+    def key(end: str) -> str:
+        return found[0] if len(found := nodes.matches(end)) == 1 else end
+
+    edges = [
+        replace(edge, fiber=replace(edge.fiber, a=key(edge.fiber.a), b=key(edge.fiber.b)))
+        for edge in graph.edges
+    ]
+    one_way = [edge for edge in edges if edge.one_way and not (edge.left_out and edge.left_out.foreign)]
+    if not one_way or context.mirrored() == "keep":
+        return edges
+    pairs = paired(one_way)
+    if count := len(one_way) - len(pairs):
+        remark = f"its edges are directed, so {counted(count, 'pair')} of an edge and its reverse twin became one each."
+        context.report.warn(graph.file, f"{remark} If they are separate, give --mirrored keep.")
+    return [edge for edge in edges if not edge.one_way or (edge.left_out and edge.left_out.foreign)] + pairs
+
+
+def between_nodes(edges: Iterable[Edge], ids: Mapping[str, str], report: Report) -> Iterator[Edge]:
+    """Yield the edges whose ends are nodes or blank, with the ids of those nodes for ends."""
+    for edge in edges:
+        a, b = ends = edge.fiber.a, edge.fiber.b
+        fiber = replace(edge.fiber, a=ids.get(a, a), b=ids.get(b, b))
+        if unknown := [end for end in ends if end and end not in ids]:
+            assembly.warn_dropped(fiber, f"its end {quoted(unknown[0])} is not among the nodes", report)
+        else:
             yield replace(edge, fiber=fiber)
 
 
-def _in_degrees(
-    graph: Graph, points: dict[str, Point], fibers: list[Fiber], report: Report
-) -> tuple[dict[str, Point], list[Fiber]]:
-    """Leave out coordinates that are not degrees: the odd slip alone, or else all of them."""
-    stray_sites = {id_ for id_, point in points.items() if not are_degrees(*point)}
-    stray_fibers = {fiber for fiber in fibers if not all(are_degrees(*point) for point in fiber.geometry)}
-    placed = len(points) + sum(bool(fiber.geometry) for fiber in fibers)
-    if len(stray_sites) + len(stray_fibers) > _MAX_SLIP_SHARE * placed or (
-        graph.drawn and is_drawing(points, fibers)
-    ):
-        warn_of_drawing(graph.file, report)
-        return {}, [replace(fiber, geometry=()) for fiber in fibers]
-    if stray_sites:
-        report.warn(
-            graph.file,
-            f"the coordinates of {listed(sorted(stray_sites))} are not degrees, and were left out.",
-        )
-    for place in sorted(fiber.place for fiber in stray_fibers):
-        report.warn(place, "its geometry is not in degrees, and was left out.")
-    return (
-        {id_: point for id_, point in points.items() if id_ not in stray_sites},
-        [replace(fiber, geometry=()) if fiber in stray_fibers else fiber for fiber in fibers],
-    )
-
-
-def _site(node: Node, id_: str, points: Mapping[str, Point], graph: Graph) -> Site:
-    lon, lat = points.get(id_, (None, None))
-    name = node.label if graph.own or node.label != id_ else ""
-    return Site(id_, lat, lon, name[:MAX_TEXT_LENGTH].strip(), node.place)
-
-
-def _usable_ids(fibers: Sequence[Fiber], report: Report) -> list[Fiber]:
+def usable_ids(fibers: Sequence[Fiber], report: Report) -> list[Fiber]:
     """Blank the ids that identify nothing: many tools number only parallel edges, or label them freely."""
     uses = Counter(fiber.id for fiber in fibers if fiber.id)
     if 2 * sum(count == 1 for count in uses.values()) < len(fibers):
-        return [replace(fiber, id="") for fiber in fibers]
+        return [replace(fiber, id="", aliases=()) if fiber.id else fiber for fiber in fibers]
     for fiber in fibers:
         if uses[fiber.id] > 1:
             report.warn(
@@ -222,14 +163,15 @@ def _usable_ids(fibers: Sequence[Fiber], report: Report) -> list[Fiber]:
     return [replace(fiber, id="") if uses[fiber.id] > 1 else fiber for fiber in fibers]
 
 
-def _risk_groups(
-    fibers: Sequence[Fiber], marks: Sequence[tuple[str, ...]], graph: Graph
-) -> tuple[RiskGroup, ...]:
-    members: dict[str, list[str]] = defaultdict(list)
-    for fiber, groups in zip(fibers, marks, strict=True):
-        for group in dict.fromkeys(groups):
-            members[group].append(fiber.id)
-    return tuple(
-        RiskGroup(group, tuple(sorted(ids)), graph.group_probabilities.get(group), graph.file)
-        for group, ids in members.items()
-    )
+def _directory(graph: Graph) -> Directory:
+    labels = [(node.label, node.key) for node in graph.nodes if node.label]
+    taken = {label for label, _ in labels}
+    others = [(name, node.key) for node in graph.nodes for name in node.other_names if name not in taken]
+    return Directory((node.key for node in graph.nodes), labels + others)
+
+
+def _site(node: Node, id_: str, points: Mapping[str, Point], graph: Graph) -> Site:
+    lon, lat = points.get(id_, (None, None))
+    name = node.label or next(iter(node.other_names), "")
+    name = name if graph.own or name != id_ else ""
+    return Site(id_, lat, lon, name[:MAX_TEXT_LENGTH].strip(), node.place, node.roadm, node.transceiver)

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 from math import inf
 from typing import TypeVar
@@ -17,6 +18,8 @@ _Edge = TypeVar("_Edge", Fiber, Link)
 
 _BREAKS = re.compile(r"[\t-\r]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u200e\u200f\ufeff"))
+#: The letters that Unicode does not take apart into a plain one and an accent.
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "ı": "i"})
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9][0-9]*)\.0+")
 
 
@@ -34,6 +37,14 @@ def loose(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", tidy(text)).casefold().split())
 
 
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Reduce text to plain letters and digits: "Tromsø" and "TROMSO" are one."""
+    return "".join(
+        filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN_LETTERS))
+    )
+
+
 class Directory:
     """Finds what a reference means: the exact id, else an id spelled alike, else a name."""
 
@@ -49,6 +60,13 @@ class Directory:
     @classmethod
     def of_sites(cls, sites: Sequence[Site]) -> "Directory":
         return cls((site.id for site in sites), ((site.name, site.id) for site in sites if site.name))
+
+    @classmethod
+    def of_fibers(cls, fibers: Sequence[Fiber]) -> "Directory":
+        aliases = [(alias, fiber.id) for fiber in fibers for alias in fiber.aliases]
+        taken = {loose(alias) for alias, _ in aliases}
+        names = [(fiber.name, fiber.id) for fiber in fibers if fiber.name and loose(fiber.name) not in taken]
+        return cls((fiber.id for fiber in fibers), aliases + names)
 
     def matches(self, reference: str) -> list[str]:
         if reference in self.ids:

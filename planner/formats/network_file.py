@@ -7,6 +7,7 @@ from dataclasses import MISSING, fields
 from typing import Any, TypeVar
 
 from planner.formats.documents import Fiber, Geometry, Link, Network, RiskGroup, Site, Topology
+from planner.formats.records.unread import part_assumption
 from planner.formats.report import Report, quoted, refusal
 from planner.formats.sources import Output
 
@@ -171,6 +172,7 @@ def _warn_of_unknown_keys(objects: Sequence[_Object], report: Report) -> None:
         elsewhere = f" here and in {len(others):,} more" if others else ""
         hint = report.suggestion(key, first.known_keys)
         report.warn(first.place, f"the unknown key {quoted(key)} was ignored{elsewhere}.{hint}")
+        report.assume(part_assumption("key", key))
 
 
 def _is_id(value: object) -> bool:

@@ -1,39 +1,55 @@
 """The node-link JSON of networkx and D3, with its edges under "edges" or "links"."""
 
-from planner.formats.attributes import Attributes, add_nodes, start_graph, text_of
+from dataclasses import replace
+
 from planner.formats.context import Context
-from planner.formats.documents import Network
-from planner.formats.graph import build, paired
+from planner.formats.graph import Graph
+from planner.formats.graph_records import add_nodes, edge_rows, edges_of, start_graph
+from planner.formats.records import unread
+from planner.formats.records.attributes import text_of
 from planner.formats.syntax.json_text import JsonObject, objects
+
+_KEYS = {"nodes", "edges", "links", "graph", "name", "directed", "multigraph"}
 
 
 def recognizes(document: JsonObject) -> bool:
     return "nodes" in document and ("edges" in document or "links" in document)
 
 
-def read(document: JsonObject, file: str, context: Context) -> Network:
+def read(document: JsonObject, file: str, context: Context) -> Graph:
     about = document.get("graph")
-    graph = start_graph(
-        Attributes(about if isinstance(about, dict) else {"name": document.get("name")}, file, context)
+    graph = start_graph(about if isinstance(about, dict) else {"name": document.get("name")}, file, context)
+    edge_key = "edges" if document.get("edges") else "links"
+    left = (
+        key
+        for key, value in document.items()
+        if value and (key not in _KEYS or {key, edge_key} == {"edges", "links"})
     )
+    unread.name_parts(file, "key", left, context.report)
     nodes = objects(document, "nodes", file)
-    edges = objects(document, "edges" if document.get("edges") else "links", file)
-    spans = [Attributes(edge, place, context) for edge, place in edges]
-    ends = [(span.text("source", "from", "a"), span.text("target", "to", "b")) for span in spans]
+    spans = [
+        (edge | {side: _key(edge[side]) for side in ("source", "target") if side in edge}, place)
+        for edge, place in objects(document, edge_key, file)
+    ]
+    edges = edges_of(edge_rows(graph, spans, context, {"a": "source", "b": "target"}, handled=("key",)))
+    graph.edges = (
+        [replace(edge, one_way=True) for edge in edges] if document.get("directed") is True else edges
+    )
     keys = [text_of(node.get("id", node.get("name"))) for node, _ in nodes]
-    labels = [""] * len(nodes)
     # D3 and networkx 1 name an end by its position in the list of nodes.
-    mentioned, positions = {end for pair in ends for end in pair}, [str(index) for index in range(len(nodes))]
+    mentioned = {end for edge in edges for end in (edge.fiber.a, edge.fiber.b)}
+    positions = [str(index) for index in range(len(nodes))]
     by_position = mentioned <= set(positions) and not mentioned <= set(keys)
     if by_position and (isinstance(about, list) or not mentioned & set(keys)):
-        keys, labels = positions, keys
-    add_nodes(
-        graph,
-        [
-            (key, Attributes({**node, "name": label} if label else node, place, context))
-            for key, label, (node, place) in zip(keys, labels, nodes, strict=True)
-        ],
-    )
-    found = [span.edge(a, b) for span, (a, b) in zip(spans, ends, strict=True)]
-    graph.edges = paired(found) if document.get("directed") is True else found
-    return build(graph, context.report).network
+        nodes = [
+            ({**node, "name": key} if key else node, place)
+            for key, (node, place) in zip(keys, nodes, strict=True)
+        ]
+        keys = positions
+    add_nodes(graph, keys, nodes, context)
+    return graph
+
+
+def _key(end: object) -> str:
+    """D3 puts the whole node in place of its id."""
+    return text_of(end.get("id", end.get("name")) if isinstance(end, dict) else end)

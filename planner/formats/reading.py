@@ -3,22 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from planner.formats import plausibility
 from planner.formats.context import Context
-from planner.formats.documents import Link, Network, Site, Topology
+from planner.formats.documents import Link, Network, Topology
+from planner.formats.graph import build
 from planner.formats.identifiers import Directory
-from planner.formats.lengths import position, typical_stretch
-from planner.formats.recognition import Contents, recognize
-from planner.formats.report import Report, counted, listed, quoted, refusal
+from planner.formats.links.topologies import TopologyReader
+from planner.formats.merging import merged, with_own_ids, without_left_out
+from planner.formats.recognition import recognize
+from planner.formats.records.table import Table
+from planner.formats.records.vocabulary import Kind
+from planner.formats.report import Report, in_order, listed, quoted, refusal
 from planner.formats.sources import ReadOptions, Source
-from planner.formats.tables import layout
+from planner.formats.tables import kinds
 from planner.formats.tables import plant as plant_tables
-from planner.formats.tables import topologies as topology_tables
-from planner.formats.tables.headers import Kind
+from planner.formats.tables.layout import Layout
 from planner.formats.validation import check_name, completed, derived_name
 
 _NO_OPTIONS = ReadOptions()
-#: Typical lengths outside this range, as multiples of the straight distance, suggest another unit.
-_PLAUSIBLE_STRETCH = (0.9, 50)
 
 
 def read_network(sources: Sequence[Source], options: ReadOptions = _NO_OPTIONS) -> Network:
@@ -28,115 +30,138 @@ def read_network(sources: Sequence[Source], options: ReadOptions = _NO_OPTIONS) 
     context = Context(options)
     report = context.report
     contents = recognize(sources, context)
-    network = _merged([*contents.own, *contents.foreign])
-    if contents.layouts:
-        tables = layout.tables(contents.layouts, contents.headers, context, has_plant=bool(network.fibers))
-        network = _merged([network, plant_tables.read(tables, network, report)])
-        exact = any(table.kind is Kind.NETWORK for table in tables)
-        network = replace(network, topologies=topology_tables.read(tables, network, report, exact=exact))
-    context.refuse_idle_options()
+    graphs = with_own_ids([build(graph, context).network for graph in contents.graphs], report)
+    network = merged([*contents.own, *contents.designs, *graphs])
+    has_plant = bool(network.fibers or context.left_out_fibers)
+    tables = kinds.tables(contents.layouts, context, has_plant=has_plant, exact=_is_export(contents.layouts))
+    network = merged([network, plant_tables.read(tables, network, context)])
     if not network.fibers:
-        # The warnings say what was skipped or dropped, which is most likely the cause.
-        advice = " Links alone are imported with import_topology." if network.topologies else ""
-        report.problem(", ".join(source.name for source in sources), f"no fibers were found.{advice}")
-        report.problems += report.warnings[:10]
-        report.raise_problems()
+        cause = "no fibers were found."
+        if network.topologies or any(table.kind is Kind.LINKS for table in tables):
+            cause += " Links alone are imported with import_topology."
+            cause += ' If a table does list fibers, put "fibers" in its name.'
+        _refuse_as_empty(sources, cause, context)
 
-    stem = derived_name(sources[0].stem) or "network"
-    topologies = tuple(replace(topology, name=topology.name or stem) for topology in network.topologies)
-    result = completed(replace(network, name=network.name or stem, topologies=topologies), report)
-    return replace(result, warnings=(*result.warnings, *_length_warnings(network, result, context)))
-
-
-def read_topologies(
-    source: Source, plant: Network, options: ReadOptions = _NO_OPTIONS, name: str | None = None
-) -> Network:
-    """Return `plant` with the topologies of a file in place of its own, or raise InputError.
-
-    `name` names the file's one topology, or picks one of several.
-    """
-    if name is not None:
-        check_name(name)
-    context = Context(options)
-    report = context.report
-    contents = recognize([source], context)
-    plant = replace(plant, topologies=(), warnings=())
-    found = [topology for network in contents.own for topology in network.topologies]
-    if any(network.fibers for network in contents.own):
-        report.warn(source.name, "only its topologies were read. To change the plant, use import_network.")
-    for network in contents.foreign:
-        found += _on_plant(network, plant, source.name, report)
-    topologies = _with_tables(replace(plant, topologies=tuple(found)), contents, context)
+    reader = TopologyReader(network, tables, context)
+    reader.add_tables(
+        _default_names(contents.layouts, tables),
+        may_be_mirrored=plant_tables.may_be_mirrored(tables, context),
+    )
+    network = without_left_out(reader.network(), context.left_out_fibers, report)
     context.refuse_idle_options()
-    if not topologies:
-        report.problem(source.name, "no links were found.")
-        report.raise_problems()
-
-    stem = derived_name(source.stem) or "links"
-    topologies = tuple(replace(topology, name=topology.name or stem) for topology in topologies)
-    if name is not None:
-        topologies = (_named(topologies, name, source.name),)
-    return completed(replace(plant, topologies=topologies), report)
-
-
-def _merged(networks: Sequence[Network]) -> Network:
-    """Join networks. Several may mention one site; any other repeat is left for validation to find."""
-    sites: list[Site] = []
-    for network in networks:
-        earlier = {site.id: index for index, site in enumerate(sites)}
-        for site in network.sites:
-            index = earlier.pop(site.id, None)
-            if index is not None and (both := _one_site(sites[index], site)):
-                sites[index] = both
-            else:
-                sites.append(site)
-    return Network(
-        name=next((network.name for network in networks if network.name), ""),
-        sites=tuple(sites),
-        fibers=tuple(fiber for network in networks for fiber in network.fibers),
-        risk_groups=tuple(group for network in networks for group in network.risk_groups),
-        topologies=tuple(topology for network in networks for topology in network.topologies),
-        assumptions=tuple(dict.fromkeys(text for network in networks for text in network.assumptions)),
+    stem = derived_name(sources[0].stem) or "network"
+    network = replace(
+        network,
+        name=network.name or stem,
+        topologies=tuple(replace(topology, name=topology.name or stem) for topology in network.topologies),
+        assumptions=in_order(network.assumptions, report.assumptions),
+    )
+    result = completed(network, report)
+    return replace(
+        result,
+        warnings=(*result.warnings, *plausibility.warnings(network, result, assumed_km=context.assumed_km)),
     )
 
 
-def _one_site(first: Site, second: Site) -> Site | None:
-    """Return what two mentions of a site say together, or None if they put it in different places."""
-    placed = [site for site in (first, second) if (site.lat, site.lon) != (None, None)]
-    if len({(site.lat, site.lon) for site in placed}) > 1:
-        return None
-    return replace(placed[0] if placed else first, name=first.name or second.name)
+def read_topologies(
+    source: Source | Sequence[Source],
+    plant: Network,
+    options: ReadOptions = _NO_OPTIONS,
+    name: str | None = None,
+) -> Network:
+    """Return `plant` with the topologies of some files in place of its own, or raise InputError.
 
+    `name` names the files' one topology, or picks one of several. The topologies that `plant` has only
+    tell where routers stand. The result has one more risk group for each that only leased links name.
+    """
+    sources = [source] if isinstance(source, Source) else source
+    if not sources:
+        raise refusal("", "no file was given.")
+    if name is not None:
+        check_name(name)
+    context = Context(options, Kind.LINKS)
+    report = context.report
+    files, stem = ", ".join(file.name for file in sources), derived_name(sources[0].stem) or "links"
+    contents = recognize(sources, context)
+    found = [topology for network in contents.own for topology in network.topologies]
+    if any(network.fibers for network in contents.own):
+        report.warn(files, "only its topologies were read. To change the plant, use import_network.")
+    for design in contents.designs:
+        found += _on_plant(design, plant, files, report)
+    layouts, tables = _tables_of_links(contents.layouts, context)
+    # Where stored topologies differ on a router's site, the one that is being replaced knows best.
+    stored = [
+        *plant.topologies,
+        *(replace(topology, name="") for topology in plant.topologies if topology.name == name),
+    ]
+    reader = TopologyReader(replace(plant, topologies=tuple(found), warnings=()), tables, context, stored)
+    for graph in contents.graphs:
+        reader.add_graph(graph, stem)
+    reader.add_tables(
+        _default_names(layouts, tables), may_be_mirrored=plant_tables.may_be_mirrored(tables, context)
+    )
+    network = reader.network()
+    if not network.topologies:
+        _refuse_as_empty(sources, "no links were found.", context)
+    context.refuse_idle_options()
 
-def _length_warnings(as_read: Network, network: Network, context: Context) -> list[str]:
-    warnings = []
-    pairs = zip(as_read.fibers, network.fibers, strict=True)
-    if replaced := [old.id for old, new in pairs if old.km is not None and old.km != new.km]:
-        warnings.append(
-            f"The km of {listed(replaced, 5)} is marked as estimated, and was estimated anew. "
-            "To keep a length of your own, remove km_estimated."
+    topologies = tuple(
+        replace(
+            topology,
+            name=topology.name or stem,
+            assumptions=in_order(topology.assumptions, report.assumptions),
         )
-    if unmeasured := [fiber.id for fiber in network.fibers if fiber.km is None]:
-        count = counted(len(unmeasured), "fiber")
-        warnings.append(
-            f"No length, and no coordinates to estimate it from, for {count}: {listed(unmeasured, 5)}."
-        )
-    if context.assumed_km:
-        points = {site.id: point for site in network.sites if (point := position(site))}
-        stretch = typical_stretch(network.fibers, points)
-        if stretch and not _PLAUSIBLE_STRETCH[0] <= stretch <= _PLAUSIBLE_STRETCH[1]:
-            warnings.append(
-                f"Lengths without a unit were read as km, which makes a typical fiber {stretch:,.2f} times "
-                "the straight distance between its sites. If they are miles or meters, give --unit."
-            )
-    return warnings
+        for topology in network.topologies
+    )
+    if name is not None:
+        topologies = (_named(topologies, name, files),)
+    # Only the groups that the chosen topologies name are added. A file of one's own may name them too.
+    named = dict.fromkeys(
+        group
+        for topology in topologies
+        for link in topology.links
+        if link.leased
+        for group in link.risk_groups
+    )
+    known = {group.id for group in plant.risk_groups}
+    declared = {
+        group.id: group
+        for holder in (network, *contents.own)
+        for group in holder.risk_groups
+        if not group.fibers and not group.groups
+    }
+    added = tuple(declared[group] for group in named if group not in known and group in declared)
+    return completed(replace(network, risk_groups=plant.risk_groups + added, topologies=topologies), report)
 
 
-def _on_plant(network: Network, plant: Network, file: str, report: Report) -> list[Topology]:
-    """Return another tool's topologies, or else its edges as one, with their ends at the plant's sites."""
-    links = tuple(Link(fiber.id, fiber.a, fiber.b, place=fiber.place) for fiber in network.fibers)
+def _refuse_as_empty(sources: Sequence[Source], cause: str, context: Context) -> None:
+    report = context.report
+    context.refuse_idle_options()
+    report.problem(", ".join(source.name for source in sources), cause)
+    # The warnings say what was skipped or left out, which is most likely the cause.
+    report.problems += report.warnings[:10]
+    report.raise_problems()
+
+
+def _is_export(layouts: Sequence[Layout]) -> bool:
+    return any(Kind.NETWORK in layout.readings and Kind.FIBERS not in layout.readings for layout in layouts)
+
+
+def _default_names(layouts: Sequence[Layout], tables: Sequence[Table]) -> list[str]:
+    """Name each table of links after its file, or after its sheet where the file has several."""
+    sheets = [layout.sheet for layout, table in zip(layouts, tables, strict=True) if table.kind is Kind.LINKS]
+    stems = [sheet.stem for sheet in sheets]
+    return [
+        derived_name(sheet.title if stems.count(sheet.stem) > 1 else sheet.stem) or "links"
+        for sheet in sheets
+    ]
+
+
+def _on_plant(design: Network, plant: Network, file: str, report: Report) -> list[Topology]:
+    """Return another tool's topologies, or else its fibers as one, with their ends at the plant's sites."""
+    links = tuple(Link(fiber.id, fiber.a, fiber.b, place=fiber.place) for fiber in design.fibers)
     sites = Directory.of_sites(plant.sites)
-    labels = {site.id: site.name for site in network.sites}
+    labels = {site.id: site.name for site in design.sites}
 
     def site_id(end: str, place: str) -> str:
         label = labels.get(end)
@@ -150,24 +175,29 @@ def _on_plant(network: Network, plant: Network, file: str, report: Report) -> li
                 for link in topology.links
             ),
         )
-        for topology in network.topologies or [Topology(network.name, links, file)]
+        for topology in design.topologies or [Topology(design.name, links, file)]
     ]
 
 
-def _with_tables(plant: Network, contents: Contents, context: Context) -> tuple[Topology, ...]:
-    """Read the tables of links and routes, and pass over those of the plant that come with them."""
-    wanted = [found for found in contents.layouts if not layout.is_plant(found)]
-    tables = layout.tables(wanted, contents.headers, context, has_plant=True)
-    with_ends = [found for found in contents.layouts if Kind.LINKS in found.readings]
-    if not tables and len(with_ends) == 1:
-        # The command says that the one list is of links, whatever its name and its columns suggest.
-        wanted = with_ends
-        tables = [layout.table(with_ends[0], Kind.LINKS, contents.headers, context)]
-    for found in contents.layouts:
-        if not any(found is other for other in wanted):
-            context.report.warn(found.sheet.place, "it describes the plant, and was not read.")
-    exact = any(Kind.NETWORK in found.readings for found in contents.layouts)
-    return topology_tables.read(tables, plant, context.report, exact=exact)
+def _tables_of_links(layouts: Sequence[Layout], context: Context) -> tuple[list[Layout], list[Table]]:
+    """Read the tables of links, routers and routes, and pass over those of the plant that come with them."""
+    exact = _is_export(layouts)
+    evident = [kinds.evident_kind(layout) for layout in layouts]
+    with_ends = [index for index, layout in enumerate(layouts) if Kind.LINKS in layout.readings]
+    wanted, forced = [], []
+    for index, (layout, kind) in enumerate(zip(layouts, evident, strict=True)):
+        if kind is Kind.FIBERS and with_ends == [index]:
+            # The command says that the one list is of links, whatever its name and its columns suggest.
+            forced.append((layout, Kind.LINKS))
+        elif kind is Kind.SITES and Kind.ROUTERS in layout.readings:
+            forced.append((layout, Kind.ROUTERS))
+        elif kind in (Kind.FIBERS, Kind.SITES, Kind.RISK_GROUPS):
+            context.report.warn(layout.sheet.place, "it describes the plant, and was not read.")
+        else:
+            wanted.append(layout)
+    tables = kinds.tables(wanted, context, has_plant=True, exact=exact)
+    tables += [kinds.table(layout, kind, context, exact=exact) for layout, kind in forced]
+    return wanted + [layout for layout, _ in forced], tables
 
 
 def _named(topologies: Sequence[Topology], name: str, file: str) -> Topology:

@@ -3,21 +3,33 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element
 
-from planner.formats import geojson, gml, graphml, net2plan, network_file, node_link, ofds, sndlib
+from planner.formats import (
+    geojson,
+    gml,
+    graphml,
+    net2plan,
+    network_file,
+    node_link,
+    ofds,
+    ofds_tables,
+    sndlib,
+)
 from planner.formats.context import Context
 from planner.formats.documents import Network
 from planner.formats.errors import InputError
 from planner.formats.gnpy import topology as gnpy_topology
 from planner.formats.gnpy import workbook as gnpy_workbook
+from planner.formats.graph import Graph
 from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from planner.formats.records import unread
 from planner.formats.report import listed, located, quoted, refusal
 from planner.formats.sources import Source
 from planner.formats.syntax import archive, json_text, xml_text
 from planner.formats.syntax.decoding import decode
 from planner.formats.tables import delimited, workbook
-from planner.formats.tables.headers import Headers
-from planner.formats.tables.layout import Layout, find_layout, why_unreadable
+from planner.formats.tables.layout import Layout, find_layout, why_unreadable, widest_row
 from planner.formats.tables.sheet import Sheet
 
 _JSON_START = re.compile(r'\s*(//[^\n]*\n\s*)?(\{|\[\s*([\[{\]"]|$))')
@@ -25,6 +37,20 @@ _JSON_START = re.compile(r'\s*(//[^\n]*\n\s*)?(\{|\[\s*([\[{\]"]|$))')
 _CODE_FENCE = re.compile(r"\A```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 _XML_START = re.compile(r"\s*<[?!\w]")
 _NETWORK_FILE_KEYS = {"format", "sites", "fibers", "risk_groups", "topologies", "links"}
+#: Formats that planners meet, by how a key of their JSON begins or by the root of their XML.
+_UNREAD_JSON = {
+    "ietf-network": "an IETF network topology (RFC 8345)",
+    "tapi-": "an ONF Transport API (TAPI) model",
+    "arcs": "TopoJSON",
+    "geometryType": "Esri JSON",
+}
+_UNREAD_XML = {
+    "networks": _UNREAD_JSON["ietf-network"],
+    "gexf": "GEXF",
+    "kml": "KML",
+    "mxfile": "a draw.io diagram",
+}
+_LIST_THE_FIBERS = 'Export its fibers as a table with the columns "From" and "To", as GraphML or as GeoJSON.'
 #: What operating systems and Excel leave in a folder.
 _LITTER = re.compile(r"(^|/)(\.[^./]|__MACOSX/|~\$|Thumbs\.db$)")
 
@@ -33,10 +59,11 @@ _LITTER = re.compile(r"(^|/)(\.[^./]|__MACOSX/|~\$|Thumbs\.db$)")
 class Contents:
     """What the files of one import hold. Tables wait here, since each is read in the light of the rest."""
 
-    headers: Headers
     #: From network files, whose ids are exact.
     own: list[Network] = field(default_factory=list)
-    foreign: list[Network] = field(default_factory=list)
+    #: From other tools' files that hold both a plant and topologies.
+    designs: list[Network] = field(default_factory=list)
+    graphs: list[Graph] = field(default_factory=list)
     layouts: list[Layout] = field(default_factory=list)
 
 
@@ -53,14 +80,17 @@ def recognize(sources: Sequence[Source], context: Context) -> Contents:
     if failed:
         context.report.raise_problems()
     if opener.collections:
-        opener.contents.foreign.append(geojson.read(opener.collections, context))
+        opener.contents.graphs.append(geojson.read(opener.collections, context))
+    if opener.ofds_sheets:
+        opener.contents.graphs.append(ofds_tables.read(opener.ofds_sheets, context))
     return opener.contents
 
 
 class _Opener:
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.contents = Contents(Headers(context.options.columns, context.report))
+        self.contents = Contents()
+        self.ofds_sheets: list[Sheet] = []
         self.collections: list[tuple[json_text.JsonObject, str]] = []
 
     def open(self, source: Source, *, packed: bool) -> None:
@@ -88,8 +118,9 @@ class _Opener:
                     self.open(Source(f"{source.name}/{name}", data), packed=True)
 
     def _workbook(self, source: Source, sheets: Sequence[Sheet]) -> None:
-        if network := gnpy_workbook.read(sheets, source.name, self.context):
-            self.contents.foreign.append(network)
+        if found := gnpy_workbook.read(sheets, source.name, self.context):
+            self.contents.graphs.append(found[0])
+            self._sheets([sheet for sheet in found[1] if sheet.rows], may_skip_all=True)
         elif filled := [sheet for sheet in sheets if sheet.rows]:
             self._sheets(filled, may_skip_all=False)
         else:
@@ -102,15 +133,13 @@ class _Opener:
         if _JSON_START.match(text):
             self._json(json_text.parse(text, file, context.report), file)
         elif _XML_START.match(text):
-            self.contents.foreign.append(_read_xml(text, file, context))
+            self._xml(xml_text.parse(text, file), file)
         elif sndlib.recognizes(text):
-            self.contents.foreign.append(sndlib.read_native(text, file, context))
+            self.contents.graphs.append(sndlib.read_native(text, file, context))
         elif gml.recognizes(text):
-            self.contents.foreign.append(gml.read(text, file, context))
+            self.contents.graphs.append(gml.read(text, file, context))
         else:
-            self._sheets(
-                [delimited.read(text, source, self.contents.headers.count_known)], may_skip_all=packed
-            )
+            self._sheets([delimited.read(text, source, context.headers.count_known)], may_skip_all=packed)
 
     def _json(self, document: object, file: str) -> None:
         if not isinstance(document, dict):
@@ -122,8 +151,11 @@ class _Opener:
             return
         for reader in gnpy_topology, ofds, node_link:
             if "fibers" not in document and reader.recognizes(document):
-                self.contents.foreign.append(reader.read(document, file, self.context))
+                self.contents.graphs.append(reader.read(document, file, self.context))
                 return
+        for key in document:
+            if name := next((name for start, name in _UNREAD_JSON.items() if key.startswith(start)), None):
+                raise refusal(file, f"this is {name}, which cannot be read. {_LIST_THE_FIBERS}")
         if not document.keys() & _NETWORK_FILE_KEYS:
             found = f"Its keys are {listed(document)}." if document else "It is empty."
             raise refusal(
@@ -131,25 +163,31 @@ class _Opener:
             )
         self.contents.own.append(network_file.read(document, file, self.context.report))
 
+    def _xml(self, root: Element, file: str) -> None:
+        if root.tag == "graphml":
+            self.contents.graphs.append(graphml.read(root, file, self.context))
+        elif root.find("networkStructure") is not None:
+            self.contents.graphs.append(sndlib.read_xml(root, file, self.context))
+        elif net2plan.recognizes(root):
+            self.contents.designs.append(net2plan.read(root, file, self.context))
+        elif root.tag in _UNREAD_XML:
+            raise refusal(file, f"this is {_UNREAD_XML[root.tag]}, which cannot be read. {_LIST_THE_FIBERS}")
+        else:
+            known = "GraphML, SNDlib and Net2Plan can be read; save a spreadsheet as XLSX or CSV."
+            raise refusal(file, f"this XML, with the root {quoted(root.tag)}, is in no known format. {known}")
+
     def _sheets(self, sheets: Sequence[Sheet], *, may_skip_all: bool) -> None:
         """Keep the sheets that have a header. Notes beside them are skipped, with a warning."""
-        layouts = [find_layout(sheet, self.contents.headers) for sheet in sheets]
-        if not (any(layouts) or may_skip_all):
-            raise InputError(*(located(sheet.place, why_unreadable(sheet)) for sheet in sheets))
+        headers, report = self.context.headers, self.context.report
+        standard = [sheet for sheet in sheets if ofds_tables.recognizes(sheet)]
+        self.ofds_sheets += standard
+        sheets = [sheet for sheet in sheets if not any(sheet is other for other in standard)]
+        layouts = [find_layout(sheet, headers) for sheet in sheets]
+        if not (any(layouts) or may_skip_all or standard):
+            raise InputError(*(located(sheet.place, why_unreadable(sheet, headers)) for sheet in sheets))
         for sheet, layout in zip(sheets, layouts, strict=True):
             if layout:
                 self.contents.layouts.append(layout)
             else:
-                self.context.report.warn(sheet.place, f"it was skipped, since {why_unreadable(sheet)}")
-
-
-def _read_xml(text: str, file: str, context: Context) -> Network:
-    root = xml_text.parse(text, file)
-    if root.tag == "graphml":
-        return graphml.read(root, file, context)
-    if root.find("networkStructure") is not None:
-        return sndlib.read_xml(root, file, context)
-    if net2plan.recognizes(root):
-        return net2plan.read(root, file, context)
-    known = "GraphML, SNDlib and Net2Plan can be read; save a spreadsheet as XLSX or CSV."
-    raise refusal(file, f"this XML, with the root {quoted(root.tag)}, is in no known format. {known}")
+                report.warn(sheet.place, f"it was skipped, since {why_unreadable(sheet, headers)}")
+                report.assume(unread.part_assumption("table", sheet.title, widest_row(sheet)))

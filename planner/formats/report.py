@@ -15,6 +15,8 @@ _MAX_QUOTED_LENGTH = 80
 class Report:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: What must be true of the plant. See `Network.assumptions`.
+    assumptions: set[str] = field(default_factory=set)
     _comparisons: int = 0
 
     def problem(self, place: str, cause: str) -> None:
@@ -23,17 +25,21 @@ class Report:
     def warn(self, place: str, remark: str) -> None:
         self.warnings.append(located(place, remark))
 
+    def assume(self, sentence: str | None) -> None:
+        if sentence:
+            self.assumptions.add(sentence)
+
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
 
-    def suggestion(self, wrong: str, known: Collection[str]) -> str:
+    def suggestion(self, wrong: str, known: Collection[str], cutoff: float = 0.6) -> str:
         """Return ' Did you mean "..."?' if one of `known` is close to `wrong`, else nothing."""
         self._comparisons += len(known)
         if self._comparisons > _MAX_COMPARISONS:
             return ""
         by_lowercase = {word.casefold(): word for word in known}
-        close = get_close_matches(wrong[:_MAX_QUOTED_LENGTH].casefold(), by_lowercase, n=1)
+        close = get_close_matches(wrong[:_MAX_QUOTED_LENGTH].casefold(), by_lowercase, n=1, cutoff=cutoff)
         return f" Did you mean {quoted(by_lowercase[close[0]])}?" if close else ""
 
 
@@ -43,6 +49,11 @@ def located(place: str, sentence: str) -> str:
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def in_order(kept: Iterable[str], new: Iterable[str]) -> tuple[str, ...]:
+    """Join assumptions so that they can be stored, in an order that does not hang on that of files or rows."""
+    return tuple(dict.fromkeys([*kept, *sorted(located("", sentence) for sentence in new)]))
 
 
 def refusal(place: str, cause: str) -> InputError:

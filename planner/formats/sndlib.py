@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from planner.formats.attributes import Attributes
 from planner.formats.context import Context
-from planner.formats.documents import Fiber, Network
-from planner.formats.graph import Edge, Graph, Node, build, paired, warn_of_drawing
+from planner.formats.coordinates import warn_of_drawing
+from planner.formats.graph import Graph
+from planner.formats.graph_records import add_nodes, edge_rows, edges_of
 from planner.formats.identifiers import tidy
-from planner.formats.report import Report, quoted, refusal
+from planner.formats.records import unread
+from planner.formats.records.attributes import Attributed
+from planner.formats.report import quoted, refusal
 from planner.formats.syntax.xml_text import place
 
 _START = re.compile(r"\?SNDlib native format|(?:^|[\r\n])[ \t]*NODES[ \t]*\([ \t]*[\r\n#]")
@@ -24,36 +27,52 @@ def recognizes(text: str) -> bool:
     return _START.search(text, 0, 65_536) is not None
 
 
-def read_native(text: str, file: str, context: Context) -> Network:
+def read_native(text: str, file: str, context: Context) -> Graph:
     name = _NAME.search(text)
-    # Unlike the XML form, this one does not say whether its coordinates are degrees or pixels.
-    graph = Graph(file, name[1] if name else "", drawn=True)
+    nodes: list[Attributed] = []
+    links: list[Attributed] = []
+    others = []
     for section, line, here in _entries(text, file):
         if section == "NODES" and (node := _NODE.fullmatch(line)):
-            point = Attributes({"x": node[2], "y": node[3]}, here, context).point(("x",), ("y",))
-            graph.nodes.append(Node(tidy(node[1]), here, point=point))
+            # Unlike the XML form, this one does not say whether its coordinates are degrees or pixels.
+            nodes.append(({"id": node[1], "x": node[2], "y": node[3]}, here))
         elif section == "LINKS" and (link := _LINK.fullmatch(line)):
-            graph.edges.append(Edge(Fiber(tidy(link[1]), tidy(link[2]), tidy(link[3]), place=here)))
+            links.append(
+                ({"id": link[1], "source": link[2], "target": link[3], "capacities and costs": None}, here)
+            )
         elif section in ("NODES", "LINKS"):
             form = "NAME ( LONGITUDE LATITUDE )" if section == "NODES" else "ID ( SOURCE TARGET ) ..."
             context.report.problem(here, f"expected {form}, but found {quoted(line)}.")
-    return _plant(graph, context.report)
+        else:
+            others.append(section)
+    unread.name_parts(file, "section", others, context.report)
+    return _filled(Graph(file, name[1] if name else ""), nodes, links, context)
 
 
-def read_xml(root: Element, file: str, context: Context) -> Network:
-    nodes = root.find("networkStructure/nodes")
-    coordinates = "" if nodes is None else nodes.get("coordinatesType", "")
-    graph = Graph(file, drawn=coordinates != "geographical")
+def read_xml(root: Element, file: str, context: Context) -> Graph:
+    holder = root.find("networkStructure/nodes")
+    coordinates = "" if holder is None else holder.get("coordinatesType", "")
     if coordinates == "pixel":
         warn_of_drawing(file, context.report)
-    for node in root.iterfind("networkStructure/nodes/node"):
-        values = {axis: node.findtext(f"coordinates/{axis}") for axis in "xy" if coordinates != "pixel"}
-        point = Attributes(values, place(node), context).point(("x",), ("y",))
-        graph.nodes.append(Node(tidy(node.get("id", "")), place(node), point=point))
-    for link in root.iterfind("networkStructure/links/link"):
-        a, b = (tidy(link.findtext(side, "")) for side in ("source", "target"))
-        graph.edges.append(Edge(Fiber(tidy(link.get("id", "")), a, b, place=place(link))))
-    return _plant(graph, context.report)
+    axes = {"geographical": {"lon": "x", "lat": "y"}, "pixel": {}}.get(coordinates, {"x": "x", "y": "y"})
+    nodes = [
+        (
+            {
+                "id": node.get("id"),
+                **{field: node.findtext(f"coordinates/{axis}") for field, axis in axes.items()},
+            },
+            place(node),
+        )
+        for node in root.iterfind("networkStructure/nodes/node")
+    ]
+    links = [
+        ({"id": link.get("id"), **{child.tag: child.text for child in link}}, place(link))
+        for link in root.iterfind("networkStructure/links/link")
+    ]
+    unread.name_parts(
+        file, "section", (part.tag for part in root if part.tag != "networkStructure"), context.report
+    )
+    return _filled(Graph(file), nodes, links, context)
 
 
 def _entries(text: str, file: str) -> Iterator[tuple[str, str, str]]:
@@ -74,10 +93,13 @@ def _entries(text: str, file: str) -> Iterator[tuple[str, str, str]]:
         )
 
 
-def _plant(graph: Graph, report: Report) -> Network:
-    """Build the plant. A network does not say if its links are one-way, but then each has a reverse twin."""
+def _filled(
+    graph: Graph, nodes: Sequence[Attributed], links: Sequence[Attributed], context: Context
+) -> Graph:
+    """A network does not say if its links are one-way, but then each has a reverse twin."""
+    add_nodes(graph, [tidy(values["id"] or "") for values, _ in nodes], nodes, context)
+    graph.edges = edges_of(edge_rows(graph, links, context, {"id": "id", "a": "source", "b": "target"}))
     ways = Counter((edge.fiber.a, edge.fiber.b) for edge in graph.edges)
-    if ways and all(ways[b, a] == count for (a, b), count in ways.items()):
-        graph.edges = paired(graph.edges)
-        report.warn(graph.file, "every link has a reverse twin, so each pair was read as one fiber.")
-    return build(graph, report).network
+    if all(ways[b, a] == count for (a, b), count in ways.items()):
+        graph.edges = [replace(edge, one_way=True) for edge in graph.edges]
+    return graph

@@ -46,6 +46,10 @@ def derived_name(text: str) -> str:
     return " ".join(words)[:MAX_TEXT_LENGTH].strip()
 
 
+def is_storable(text: str) -> bool:
+    return _text_fault(text) is None
+
+
 def route_fault(link: Link, fibers: Mapping[str, Fiber]) -> str | None:
     """Say why a route over known fibers is no simple path from the link's `a` to its `b`."""
     here, visited = link.a, {link.a}

@@ -8,12 +8,12 @@ from planner.formats.gnpy import path_requests
 from planner.formats.report import quoted, refusal
 from planner.formats.sources import Output
 from planner.formats.syntax import archive
-from planner.formats.tables import delimited, export, workbook
+from planner.formats.tables import delimited, export, workbook_writing
 
 _WRITERS: dict[str, Callable[[Network], Output]] = {
     "json": network_file.write,
     "csv": lambda network: Output(archive.pack(csv_tables(network)), ".zip", "application/zip"),
-    "xlsx": lambda network: workbook.write(export.grids(network)),
+    "xlsx": lambda network: workbook_writing.write(export.grids(network)),
     "graphml": graphml.write,
     "geojson": geojson.write,
     "gnpy": path_requests.write,
@@ -26,7 +26,13 @@ def write(network: Network, format: str, transceiver: str | None = None) -> Outp
     """Write a valid network in one of `EXPORT_FORMATS`. `transceiver` is the type that GNPy is asked for."""
     if format not in _WRITERS:
         raise refusal("", f"{quoted(format)} is not a format. Choose one of: {', '.join(EXPORT_FORMATS)}.")
-    return _WRITERS[format](network)
+    if transceiver is None:
+        return _WRITERS[format](network)
+    if format != "gnpy":
+        raise refusal(
+            "--transceiver", f"only the format gnpy names one, and {quoted(format)} does not. Leave it out."
+        )
+    return path_requests.write(network, transceiver)
 
 
 def csv_tables(network: Network) -> dict[str, bytes]:
@@ -41,7 +47,7 @@ def write_table(
     if format == "csv":
         return Output(delimited.write(header, rows), ".csv", delimited.MEDIA_TYPE)
     if format == "xlsx":
-        return workbook.write({title: (header, list(rows))})
+        return workbook_writing.write({title: (header, list(rows))})
     raise refusal("", f"a table cannot be written as {quoted(format)}. Choose csv or xlsx.")
 
 

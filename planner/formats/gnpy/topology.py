@@ -1,15 +1,19 @@
 """GNPy's JSON network of elements and connections, plain or in its YANG form."""
 
 import re
+from collections.abc import Mapping
 
-from planner.formats.attributes import Attributes, text_of
 from planner.formats.context import Context
-from planner.formats.documents import Network
+from planner.formats.edges import edge_of
 from planner.formats.gnpy import chains
 from planner.formats.gnpy.chains import Element, Role
 from planner.formats.graph import Graph, Node
+from planner.formats.graph_records import degrees_of, edge_rows, node_rows
+from planner.formats.records import unread
+from planner.formats.records.attributes import Attributed, text_of
 from planner.formats.report import quoted
 from planner.formats.syntax.json_text import JsonObject, as_object, objects
+from planner.formats.validation import is_storable
 
 _YANG_KEY = "gnpy-network-topology:topology"
 _ROLES = {"roadm": Role.ROADM, "transceiver": Role.TRANSCEIVER, "fiber": Role.SPAN, "ramanfiber": Role.SPAN}
@@ -21,14 +25,18 @@ def recognizes(document: JsonObject) -> bool:
     return isinstance(_unwrapped(document).get("elements"), list)
 
 
-def read(document: JsonObject, file: str, context: Context) -> Network:
+def read(document: JsonObject, file: str, context: Context) -> Graph:
     topology, report = _unwrapped(document), context.report
-    elements: dict[str, Element] = {}
+    graph = Graph(file, text_of(topology.get("network_name")))
+    left = (key for key in topology if key not in ("network_name", "elements", "connections"))
+    unread.name_parts(file, "key", left, report)
+    items: dict[str, tuple[JsonObject, str]] = {}
     for item, place in objects(topology, "elements", file):
         uid = text_of(item.get("uid"))
-        if not uid or uid in elements:
+        if not uid or uid in items:
             report.problem(place, f"the uid {quoted(uid)} is repeated." if uid else "the element has no uid.")
-        elements[uid] = _element(uid, item, place, context)
+        items[uid] = item, place
+    elements = _elements(graph, items, context)
     connections = []
     for item, place in objects(topology, "connections", file):
         source, target = text_of(item.get("from_node")), text_of(item.get("to_node"))
@@ -37,7 +45,7 @@ def read(document: JsonObject, file: str, context: Context) -> Network:
             report.warn(place, f"the connection was dropped, since {quoted(unknown[0])} is no element.{hint}")
         else:
             connections.append((source, target))
-    return chains.plant(Graph(file, text_of(topology.get("network_name"))), elements, connections, report)
+    return chains.filled(graph, elements, connections, report)
 
 
 def _unwrapped(document: JsonObject) -> JsonObject:
@@ -45,16 +53,44 @@ def _unwrapped(document: JsonObject) -> JsonObject:
     return as_object(document.get(_YANG_KEY, document))
 
 
-def _element(uid: str, item: JsonObject, place: str, context: Context) -> Element:
-    role = _ROLES.get(text_of(item.get("type")).rpartition(":")[2].casefold(), Role.IN_LINE)
-    if role is Role.IN_LINE:
-        return Element(role, Node(uid, place))
-    if role is Role.SPAN:
+def _elements(
+    graph: Graph, items: Mapping[str, tuple[JsonObject, str]], context: Context
+) -> dict[str, Element]:
+    roles = {
+        uid: _ROLES.get(text_of(item.get("type")).rpartition(":")[2].casefold(), Role.IN_LINE)
+        for uid, (item, _) in items.items()
+    }
+    elements = {uid: Element(roles[uid], Node(uid, place)) for uid, (_, place) in items.items()}
+    spans = [uid for uid in items if roles[uid] is Role.SPAN]
+    rows = edge_rows(graph, [_record(*items[uid], located=False) for uid in spans], context, {}, "field")
+    for uid, row in zip(spans, rows, strict=True):
         cable = _CABLE.fullmatch(uid)
-        km = Attributes(as_object(item.get("params")), place, context).km()
-        return Element(role, Node(uid, place), km, cable[1].strip() if cable else "")
-    location = Attributes(as_object(as_object(item.get("metadata")).get("location")), place, context)
-    point = location.point(("longitude",), ("latitude",))
-    # The path requests put this prefix back.
-    key = uid.removeprefix("roadm ").strip() if role is Role.ROADM else uid
-    return Element(role, Node(key, place, location.text("city"), point))
+        span = chains.span_of(edge_of(row, "", ""), uid, cable[1].strip() if cable else "")
+        elements[uid] = Element(Role.SPAN, Node(uid, row.place), span)
+    ends = [uid for uid in items if roles[uid] in (Role.ROADM, Role.TRANSCEIVER)]
+    rows = node_rows(graph, [_record(*items[uid], located=True) for uid in ends], context, "field")
+    for uid, row in zip(ends, rows, strict=True):
+        is_roadm, kept = roles[uid] is Role.ROADM, uid if is_storable(uid) else ""
+        point = degrees_of(row, context)
+        node = Node(
+            key=uid.removeprefix("roadm ").strip() if is_roadm else uid,
+            place=row.place,
+            label=row.text("name"),
+            # GNPy writes 0, 0 where it was given no position.
+            point=None if point == (0, 0) else point,
+            left_out=row.left_out,
+            roadm=kept if is_roadm else "",
+            transceiver="" if is_roadm else kept,
+        )
+        elements[uid] = Element(roles[uid], node)
+    return elements
+
+
+def _record(item: JsonObject, place: str, *, located: bool) -> Attributed:
+    """Put what an element says of itself on one level, wherever its author added it."""
+    metadata = dict(as_object(item.get("metadata")))
+    location = as_object(metadata.pop("location", None))
+    values = {key: value for key, value in item.items() if key not in ("uid", "type", "metadata")}
+    if located:
+        return values | metadata | location, place
+    return as_object(values.pop("params", None)) | values | metadata, place

@@ -2,57 +2,74 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from planner.formats.context import Context
-from planner.formats.documents import Network
+from planner.formats.edges import edge_of
 from planner.formats.gnpy import chains
 from planner.formats.gnpy.chains import Element, Role
 from planner.formats.graph import Graph, Node
 from planner.formats.identifiers import Directory, loose
+from planner.formats.records import unread
+from planner.formats.records.headers import Column, Columns
+from planner.formats.records.row import Row
+from planner.formats.records.table import Table
+from planner.formats.records.vocabulary import Kind, header_key
 from planner.formats.report import Report, quoted
-from planner.formats.tables.headers import Column, Kind, header_key
+from planner.formats.tables.body import header_texts, table_below
 from planner.formats.tables.sheet import Sheet
-from planner.formats.tables.table import Row, Table
+from planner.formats.validation import is_storable
 
 #: What GNPy takes a span without a distance to be.
 _DEFAULT_KM = 80.0
 _NODE_TYPES = ("roadm", "ila", "fused")
-_NODE_FIELDS = {"city": ["id"], "latitude": ["lat"], "longitude": ["lon"], "type": ["type"]}
+_NODE_FIELDS = {"city": ["id"], "type": ["type"]}
 #: A header that comes twice is first for the way from A to Z, and then for the way back.
 _SPAN_FIELDS = {
     "nodea": ["a"],
     "nodez": ["b"],
     "distancekm": ["km", "return_km"],
-    "cableid": ["cable", "return_cable"],
-    "lineicatt": ["loss"],
+    "cableid": ["east_cable", "west_cable"],
 }
+#: GNPy's other sheets have columns for two ends, but list neither fibers nor links.
+_OTHER_SHEETS = ("eqpt", "service", "roadms")
+_HEADER_SEARCH_ROWS = 20
 
 
-def read(sheets: Sequence[Sheet], file: str, context: Context) -> Network | None:
-    """Return the plant, or None if this is not GNPy's workbook."""
+def read(sheets: Sequence[Sheet], file: str, context: Context) -> tuple[Graph, list[Sheet]] | None:
+    """Return the plant and the sheets that a planner added, or None if this is not GNPy's workbook."""
     by_name = {sheet.name.strip().casefold(): sheet for sheet in sheets}
-    nodes = _table(by_name.get("nodes"), Kind.SITES, _NODE_FIELDS, {"id"}, context)
-    spans = _table(by_name.get("links"), Kind.FIBERS, _SPAN_FIELDS, {"a", "b"}, context)
-    if nodes is None or spans is None:
+    node_sheet, span_sheet = by_name.pop("nodes", None), by_name.pop("links", None)
+    if node_sheet is None or span_sheet is None:
         return None
-    node_rows = [row for row in nodes.rows() if row.text("id")]
-    typed = any(loose(row.text("type")) in _NODE_TYPES for row in node_rows)
-    if not typed and not spans.columns.keys() & {"return_km", "loss"}:
+    node_header, span_header = _header(node_sheet, {"city"}), _header(span_sheet, {"nodea", "nodez"})
+    if node_header is None or span_header is None or not _has_two_directions(span_sheet, span_header):
         return None
+    report = context.report
+    node_rows = [
+        row
+        for row in _table(node_sheet, node_header, Kind.SITES, _NODE_FIELDS, context).rows
+        if row.text("id")
+    ]
+    spans = _table(span_sheet, span_header, context.edge_kind, _SPAN_FIELDS, context)
 
     cities = Directory(row.text("id") for row in node_rows)
     elements: dict[str, Element] = {}
     #: For each city, the uids of the spans that arrive and leave over each of its rows.
     lines: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for number, row in enumerate(spans.rows()):
-        if ends := _ends(row, cities, context.report):
+    for number, row in enumerate(spans.rows):
+        if ends := _ends(row, cities, report):
             out, back = f"span {number} out", f"span {number} back"
-            elements[out], elements[back] = _directions(row, *ends, context.report)
+            elements[out], elements[back] = _directions(row, *ends, report)
             lines[ends[0]].append((back, out))
             lines[ends[1]].append((out, back))
-    connections = _connect(node_rows, lines, elements, context.report)
-    return chains.plant(Graph(file), elements, connections, context.report)
+    context.link_assumptions |= spans.assumptions
+    connections = _connect(node_rows, lines, elements, report)
+    unread.name_parts(
+        file, "sheet", [by_name.pop(name).name for name in _OTHER_SHEETS if name in by_name], report
+    )
+    return chains.filled(Graph(file), elements, connections, report), list(by_name.values())
 
 
 def _connect(
@@ -81,26 +98,43 @@ def _connect(
             report.problem(row.place, f"the city {quoted(city)} is repeated.")
         lon, lat = row.degrees("lon"), row.degrees("lat")
         point = None if lon is None or lat is None else (lon, lat)
-        elements[uid] = Element(Role.ROADM, Node(city, row.place, point=point))
+        roadm, transceiver = (uid, f"trx {city}") if is_storable(uid) else ("", "")
+        node = Node(
+            city, row.place, "", None if point == (0, 0) else point, (), row.left_out, roadm, transceiver
+        )
+        elements[uid] = Element(Role.ROADM, node)
         for arriving, leaving in lines[city]:
             connections += [(arriving, uid), (uid, leaving)]
     return connections
 
 
-def _table(
-    sheet: Sheet | None, kind: Kind, fields: Mapping[str, list[str]], required: set[str], context: Context
-) -> Table | None:
-    if sheet is None:
-        return None
-    for number, cells in islice(sheet.rows.items(), 20):
-        unfilled = {key: list(names) for key, names in fields.items()}
-        columns = {}
-        for index, header in enumerate(map(str, cells)):
-            if names := unfilled.get(header_key(header)):
-                columns[names.pop(0)] = [Column(index, header, "km")]
-        if required <= columns.keys():
-            return Table(sheet, kind, number, columns, context)
-    return None
+def _header(sheet: Sheet, required: set[str]) -> int | None:
+    rows = islice(sheet.rows.items(), _HEADER_SEARCH_ROWS)
+    return next(
+        (number for number, cells in rows if required <= set(map(header_key, header_texts(cells)))), None
+    )
+
+
+def _has_two_directions(sheet: Sheet, header: int) -> bool:
+    """Only its "east" and "west" tell GNPy's workbook from a planner's own with the same sheets."""
+    above = header_texts(sheet.rows.get(header - 1, []))
+    keys = list(map(header_key, header_texts(sheet.rows[header])))
+    return (
+        any(text.casefold().startswith(("east", "west")) for text in above[1:])
+        or keys.count("distancekm") > 1
+    )
+
+
+def _table(sheet: Sheet, number: int, kind: Kind, fields: Mapping[str, list[str]], context: Context) -> Table:
+    """Read GNPy's own columns as GNPy does, and any others as in every table."""
+    header = header_texts(sheet.rows[number])
+    unfilled = {key: list(names) for key, names in fields.items()}
+    own: Columns = {}
+    for index, text in enumerate(header):
+        if (names := unfilled.get(header_key(text))) and not context.headers.ignored_by_request(text):
+            own[names.pop(0)] = [Column(index, text, "km")]
+            header[index] = ""
+    return table_below(sheet, number, kind, context.headers.match(header, kind) | own, context)
 
 
 def _ends(row: Row, cities: Directory, report: Report) -> tuple[str, str] | None:
@@ -117,18 +151,17 @@ def _ends(row: Row, cities: Directory, report: Report) -> tuple[str, str] | None
 
 
 def _directions(row: Row, a: str, b: str, report: Report) -> tuple[Element, Element]:
-    km, return_km, cable = row.km("km"), row.km("return_km"), row.text("cable")
-    if km is None:
+    edge, cable = edge_of(row, a, b), row.text("east_cable")
+    if (km := edge.fiber.km) is None:
         report.warn(
             row.place, f"the span has no distance, so it was given GNPy's default of {_DEFAULT_KM:g} km."
         )
         km = _DEFAULT_KM
-    return (
-        Element(Role.SPAN, Node(f"{a} → {b}", row.place), km, cable),
-        Element(
-            Role.SPAN,
-            Node(f"{b} → {a}", row.place),
-            km if return_km is None else return_km,
-            row.text("return_cable") or cable,
-        ),
-    )
+
+    def direction(start: str, end: str, length: float | None, cable: str) -> Element:
+        # This is the uid that GNPy gives the span when it converts the workbook.
+        uid = f"fiber ({start} -> {end})-{cable}"
+        span = replace(edge, fiber=replace(edge.fiber, km=km if length is None else length))
+        return Element(Role.SPAN, Node(f"{start} → {end}", row.place), chains.span_of(span, uid, cable))
+
+    return direction(a, b, km, cable), direction(b, a, row.km("return_km"), row.text("west_cable") or cable)

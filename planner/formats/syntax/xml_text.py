@@ -39,6 +39,10 @@ def place(element: Element) -> str:
     return element.attrib[_PLACE]
 
 
+def attributes(element: Element) -> dict[str, str]:
+    return {name: value for name, value in element.attrib.items() if name != _PLACE}
+
+
 class _Builder(TreeBuilder):
     expat: Any
 

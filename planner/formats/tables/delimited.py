@@ -7,9 +7,9 @@ from io import StringIO
 from itertools import chain, islice
 
 from planner.formats.limits import MAX_FILE_BYTES
+from planner.formats.records.cells import guarded
 from planner.formats.report import refusal
 from planner.formats.sources import Source
-from planner.formats.tables.cells import guarded
 from planner.formats.tables.sheet import CellBudget, Sheet, Value
 
 MEDIA_TYPE = "text/csv"

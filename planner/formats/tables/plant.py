@@ -1,48 +1,82 @@
 """Reads the tables of a plant: its name, sites, fibers and risk groups."""
 
-from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
-from planner.formats import network_file
-from planner.formats.documents import Fiber, Network, RiskGroup, Site
-from planner.formats.graph import is_drawing, joins_two_sites, warn_of_drawing
-from planner.formats.identifiers import Directory, end_pair, loose, with_ids
-from planner.formats.report import Report, listed, quoted
-from planner.formats.tables.headers import Kind, header_key
-from planner.formats.tables.routes import split
-from planner.formats.tables.table import Row, Table
+from planner.formats import assembly, network_file
+from planner.formats.context import Context
+from planner.formats.documents import Fiber, Network, Site
+from planner.formats.edges import Edge, edge_of
+from planner.formats.identifiers import Directory, end_pair
+from planner.formats.links.routes import split
+from planner.formats.records import words
+from planner.formats.records.row import Row
+from planner.formats.records.selection import Exclusion
+from planner.formats.records.table import Table
+from planner.formats.records.vocabulary import Kind, words_of
+from planner.formats.report import Report, quoted
+from planner.formats.risk_groups import RiskGroups
+from planner.formats.tables.sites import implied_sites, listed_sites, refuse_ports, with_end_coordinates
 
 
-def read(tables: Sequence[Table], base: Network, report: Report) -> Network:
+def read(tables: Sequence[Table], base: Network, context: Context) -> Network:
     """Return what the tables add to `base`, the plant of the import's other files."""
+    report = context.report
 
     def rows(kind: Kind) -> Iterator[Row]:
-        return (row for table in tables if table.kind is kind for row in table.rows())
+        return (row for table in tables if table.kind is kind for row in table.rows)
 
-    sites = [site for table in tables if table.kind is Kind.SITES for site in _sites(table, report)]
+    sites, marked = _sites(tables, report)
     declared = {site.id for site in (*base.sites, *sites)}
-    spans = [(_fiber(row, declared), row) for row in rows(Kind.FIBERS)]
+    edges = [
+        edge_of(row, _end(row.text("a"), declared), _end(row.text("b"), declared))
+        for row in rows(Kind.FIBERS)
+    ]
     if not declared:
-        sites = _implied_sites([fiber for fiber, _ in spans], report)
+        for table in tables:
+            if table.kind is Kind.FIBERS:
+                refuse_ports(table)
+        sites = implied_sites(
+            [edge.fiber for edge in edges if not (edge.left_out and edge.left_out.foreign)], report
+        )
     directory = Directory.of_sites([*base.sites, *sites])
-    spans = [(directory.with_ends_resolved(fiber, report), row) for fiber, row in spans]
-    spans = [(fiber, row) for fiber, row in spans if joins_two_sites(fiber, report)]
-
-    memberships = [tuple(row.groups()) for _, row in spans]
-    fibers = with_ids([fiber for fiber, _ in spans], (fiber.id for fiber in base.fibers), memberships)
-    _warn_of_nameless_parallels([fiber for fiber, _ in spans], report)
-    name = next((_name(row, report) for row in rows(Kind.NETWORK)), "")
-    groups = _RiskGroups(Directory(fiber.id for fiber in (*base.fibers, *fibers)), report, exact=bool(name))
-    for row in rows(Kind.RISK_GROUPS):
-        groups.add_row(row)
-    groups.add_memberships(fibers, memberships)
-    return Network(
-        name=name,
-        sites=_with_end_coordinates(sites, spans, report),
-        fibers=tuple(fibers),
-        risk_groups=groups.result(),
+    edges = [_placed(edge, directory, report) for edge in edges]
+    edges = assembly.at_sites(
+        (edge for edge in edges if assembly.joins_two_sites(edge, report)), marked, report
     )
+    sites = with_end_coordinates(
+        [site for site in sites if not (site.id in marked and marked[site.id][0].foreign)], edges, report
+    )
+    if may_be_mirrored(tables, context):
+        edges = assembly.without_mirrors(edges, context)
+    _warn_of_nameless_parallels([edge.fiber for edge in edges if not edge.left_out], report)
+    edges = assembly.identified(edges, (fiber.id for fiber in base.fibers), report)
+
+    groups = RiskGroups(report, base.risk_groups)
+    group_rows = [(row, _declare(row, groups, report)) for row in rows(Kind.RISK_GROUPS) if not row.left_out]
+    fibers = assembly.in_service(edges, groups, context)
+    _add_members(
+        group_rows, groups, Directory.of_fibers([*base.fibers, *fibers, *context.left_out_fibers]), report
+    )
+    return Network(
+        name=next((_name(row, report) for row in rows(Kind.NETWORK)), ""),
+        sites=tuple(sites),
+        fibers=fibers,
+        risk_groups=groups.result(),
+        assumptions=tuple(
+            text
+            for row in rows(Kind.ASSUMPTIONS)
+            if not row.text("topology") and (text := row.text("assumption"))
+        ),
+    )
+
+
+def may_be_mirrored(tables: Sequence[Table], context: Context) -> bool:
+    """An export says so where its reverse twins are known to be separate."""
+    kept = any(
+        row.text("mirrored") == "keep" for table in tables if table.kind is Kind.NETWORK for row in table.rows
+    )
+    return not kept or context.options.mirrored == "merge"
 
 
 def _name(row: Row, report: Report) -> str:
@@ -52,67 +86,44 @@ def _name(row: Row, report: Report) -> str:
     return row.text("network")
 
 
-def _sites(table: Table, report: Report) -> list[Site]:
-    sites = []
-    drawn = not table.columns.keys() & {"lat", "lon"}
-    for row in table.rows():
-        id_, name = row.text("id"), row.text("name")
-        lat, lon = (row.number("y"), row.number("x")) if drawn else (row.degrees("lat"), row.degrees("lon"))
-        sites.append(Site(id_ or name, lat, lon, name if id_ else "", row.place))
-    points = {
-        site.id: (site.lon, site.lat) for site in sites if site.lon is not None and site.lat is not None
-    }
-    if drawn and is_drawing(points, ()):
-        warn_of_drawing(table.sheet.place, report)
-        return [replace(site, lat=None, lon=None) for site in sites]
-    return sites
+def _sites(tables: Sequence[Table], report: Report) -> tuple[list[Site], dict[str, tuple[Exclusion, str]]]:
+    sites: list[Site] = []
+    marked = {}
+    for table in (table for table in tables if table.kind is Kind.SITES):
+        found = listed_sites(table, report)
+        for site, row in zip(found, table.rows, strict=True):
+            if row.left_out:
+                marked[site.id] = row.left_out, site.name or site.id
+        # A site with several routers has a row for each.
+        sites += dict.fromkeys(found) if "router" in table.columns else found
+    return sites, marked
 
 
 def _end(text: str, declared: Container[str]) -> str:
-    """A dash or a question mark is a missing end, and not one site at which all such fibers meet."""
-    return text if text.strip("-–—?") or text in declared else ""
+    """A dash or "TBD" is a missing end, and not one site at which all such fibers meet."""
+    missing = not text.strip("-–—?") or text.casefold() == "n/a" or words.is_not_known(text)
+    return "" if missing and text not in declared else text
 
 
-def _fiber(row: Row, declared: Container[str]) -> Fiber:
-    return Fiber(
-        id=row.text("id"),
-        a=_end(row.text("a"), declared),
-        b=_end(row.text("b"), declared),
-        km=row.km("km"),
-        channels=row.integer("channels"),
-        failure_probability=row.number("failure_probability"),
-        geometry=row.geometry(),
-        place=row.place,
+def _placed(edge: Edge, sites: Directory, report: Report) -> Edge:
+    edge = replace(edge, fiber=sites.with_ends_resolved(edge.fiber, Report() if edge.left_out else report))
+    unknown = [end for end in (edge.fiber.a, edge.fiber.b) if end and end not in sites.ids]
+    # A list of circuits also has those that end in the provider's network, which is no site.
+    provider = edge.rows[0].name("provider")
+    if len(unknown) == 1 and provider and not edge.left_out and _is_network(unknown[0], provider):
+        cause = f"with an end at {quoted(unknown[0])}, which is a provider's network and no site"
+        return replace(edge, left_out=Exclusion(edge.rows[0].source, cause, foreign=True))
+    return edge
+
+
+def _is_network(end: str, provider: str) -> bool:
+    said = words_of(end)
+    return words.says_service(end) or bool(
+        said & (words_of(provider) | {"network", "cloud", "backbone", "wan", "ix"})
     )
 
 
-def _implied_sites(fibers: Sequence[Fiber], report: Report) -> list[Site]:
-    """Make a site of each end of a fiber, under its commonest spelling."""
-    spellings: dict[str, Counter[str]] = defaultdict(Counter)
-    places: dict[str, str] = {}
-    for fiber in fibers:
-        for end in (fiber.a, fiber.b) if fiber.a and fiber.b else ():
-            spellings[loose(end)][end] += 1
-            places.setdefault(end, fiber.place)
-    sites = []
-    for counts in spellings.values():
-        # The choice must not hang on the order of the rows, since generated ids are made of it.
-        id_ = min(counts, key=lambda text: (-counts[text], text.isupper() or text.islower(), text))
-        if others := [text for text in counts if text != id_]:
-            report.warn(places[others[0]], f"{listed(others)} was read as the site {quoted(id_)}.")
-        sites.append(Site(id_, place=places[id_]))
-    lookalikes: dict[str, str] = {}
-    for site in sites:
-        first = lookalikes.setdefault(header_key(site.id).lstrip("0") or site.id, site.id)
-        if first != site.id:
-            report.warn(
-                site.place, f"{quoted(site.id)} and {quoted(first)} look alike, but were read as two sites."
-            )
-    return sites
-
-
 def _warn_of_nameless_parallels(fibers: Sequence[Fiber], report: Report) -> None:
-    """A list with a row for each direction would make the plant look twice as safe as it is."""
     first: dict[tuple[str, str], Fiber] = {}
     for fiber in fibers:
         if not fiber.id and first.setdefault(end_pair(fiber), fiber) is not fiber:
@@ -120,73 +131,30 @@ def _warn_of_nameless_parallels(fibers: Sequence[Fiber], report: Report) -> None
             report.warn(fiber.place, f"{remark} Give such fibers ids, so that an edit cannot mix them up.")
 
 
-def _with_end_coordinates(
-    sites: Sequence[Site], spans: Sequence[tuple[Fiber, Row]], report: Report
-) -> tuple[Site, ...]:
-    """Place the sites that have no coordinates by those that their fibers' rows give."""
-    found: dict[str, tuple[float | None, float | None]] = {}
-    for fiber, row in spans:
-        for side, end in ("a", fiber.a), ("b", fiber.b):
-            point = row.degrees(f"{side}_lat"), row.degrees(f"{side}_lon")
-            if point != (None, None) and found.setdefault(end, point) != point:
-                report.warn(row.place, f"site {quoted(end)} stays where it was first put.")
-    return tuple(
-        replace(site, lat=found[site.id][0], lon=found[site.id][1])
-        if site.id in found and site.lat is None
-        else site
-        for site in sites
-    )
+def _declare(row: Row, groups: RiskGroups, report: Report) -> str:
+    if not (name := row.text("id")):
+        report.problem(row.place, "the risk group has no id.")
+        return ""
+    id_ = groups.declare(name, row.number("failure_probability"), row.place, exact=row.exact)
+    for parent in row.names("parent"):
+        groups.add(groups.declare(parent, None, row.place, exact=row.exact), id_)
+    return id_
 
 
-class _RiskGroups:
-    """Gathers risk groups from tables of their own, with one row or many each, and from the fibers' rows."""
-
-    def __init__(self, fibers: Directory, report: Report, *, exact: bool) -> None:
-        #: In tables that Crosscut wrote, "duct" and "Duct" are two groups and not a slip.
-        self.exact = exact
-        self.fibers = fibers
-        self.report = report
-        self.groups: dict[str, RiskGroup] = {}
-        self.members: dict[str, dict[str, None]] = defaultdict(dict)
-        self.spellings: dict[str, str] = {}
-
-    def add_row(self, row: Row) -> None:
-        id_, probability = row.text("id"), row.number("failure_probability")
-        if not id_:
-            self.report.problem(row.place, "the risk group has no id.")
-            return
-        if not self.exact:
-            id_ = self._spelling(id_, row.place)
-        self.spellings.setdefault(loose(id_), id_)
-        group = self.groups.setdefault(id_, RiskGroup(id_, (), probability, row.place))
-        if probability is not None:
-            if group.failure_probability not in (None, probability):
-                self.report.problem(
-                    row.place, f"risk group {quoted(id_)} has another probability at {group.place}."
-                )
-            self.groups[id_] = replace(group, failure_probability=probability)
-        for member in split(row.raw_text("fibers"), self.fibers):
-            if self.fibers.matches(member):
-                self.members[id_][self.fibers.resolve(member, row.place, self.report)] = None
-            else:
-                hint = self.report.suggestion(member, self.fibers.ids)
-                self.report.problem(row.place, f"fiber {quoted(member)} is not in the plant.{hint}")
-
-    def add_memberships(self, fibers: Sequence[Fiber], memberships: Sequence[tuple[str, ...]]) -> None:
-        counts = Counter(name for names in memberships for name in names)
-        for name in sorted(counts, key=lambda name: (-counts[name], name)):
-            self.spellings.setdefault(loose(name), name)
-        for fiber, names in zip(fibers, memberships, strict=True):
-            for name in names:
-                id_ = name if name in self.groups else self._spelling(name, fiber.place)
-                self.groups.setdefault(id_, RiskGroup(id_, (), place=fiber.place))
-                self.members[id_][fiber.id] = None
-
-    def result(self) -> tuple[RiskGroup, ...]:
-        return tuple(replace(group, fibers=tuple(self.members[id_])) for id_, group in self.groups.items())
-
-    def _spelling(self, name: str, place: str) -> str:
-        id_ = self.spellings.setdefault(loose(name), name)
-        if id_ != name:
-            self.report.warn(place, f"{quoted(name)} was read as the risk group {quoted(id_)}.")
-        return id_
+def _add_members(
+    rows: Sequence[tuple[Row, str]], groups: RiskGroups, fibers: Directory, report: Report
+) -> None:
+    """A member is a fiber or another group, which may be declared further down."""
+    nested = Directory([*groups.groups, *sorted(groups.known)])
+    for row, id_ in rows:
+        for field in ("fibers", "groups") if id_ else ():
+            for member in split(row.raw_text(field), fibers, nested):
+                directory = nested if member in nested.ids or not fibers.matches(member) else fibers
+                if directory.matches(member):
+                    groups.add(id_, directory.resolve(member, row.place, report))
+                elif words.is_not_known(member):
+                    report.warn(row.place, f"{quoted(member)} names no fiber, and was read as blank.")
+                    report.assume(f"The risk group {quoted(id_)} has no more fibers than are declared.")
+                elif not words.is_nothing(member):
+                    hint = report.suggestion(member, fibers.ids) or report.suggestion(member, nested.ids)
+                    report.problem(row.place, f"fiber {quoted(member)} is not in the plant.{hint}")

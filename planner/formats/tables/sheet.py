@@ -4,18 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from planner.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from planner.formats.records.raw import Cell, is_blank
 from planner.formats.report import refusal
 
-
-@dataclass(frozen=True, slots=True)
-class Unreadable:
-    """A cell that holds no usable value. It is a problem only in a column that is read."""
-
-    cause: str
-
-
-#: Blank is "".
-Cell = str | float | Unreadable
 #: What the writers take. Blank is None.
 Value = str | int | float | None
 
@@ -31,6 +22,9 @@ class Sheet:
     rows: dict[int, list[Cell]]
     #: Blank for a workbook.
     delimiter: str = ""
+    #: The numbers of the rows that a workbook hides, and of those that it shows struck through.
+    hidden: frozenset[int] = frozenset()
+    struck: frozenset[int] = frozenset()
 
     @property
     def title(self) -> str:
@@ -64,7 +58,3 @@ class CellBudget:
                 raise refusal(self.file, f"a table has more than the limit of {MAX_ROWS:,} rows.")
             filled[number] = list(row[:MAX_COLUMNS])
         return filled
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip()

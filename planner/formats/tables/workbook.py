@@ -1,36 +1,44 @@
-"""Excel workbooks: XLSX to read and write, XLS to read."""
+"""Excel workbooks: XLSX and XLS, read as their sheets show them."""
 
-import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from io import BytesIO, StringIO
 from itertools import repeat
 from typing import Any
 
 import openpyxl
 import xlrd  # type: ignore[import-untyped]
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils import range_boundaries
 
 from planner.formats.errors import InputError
+from planner.formats.records import unread
+from planner.formats.records.raw import Cell, Measure, Unreadable
 from planner.formats.report import Report, quoted, refusal
-from planner.formats.sources import Output, Source
-from planner.formats.tables.cells import guarded, looks_like_formula
-from planner.formats.tables.sheet import Cell, CellBudget, Sheet, Unreadable, Value
+from planner.formats.sources import Source
+from planner.formats.syntax import archive
+from planner.formats.tables.sheet import CellBudget, Sheet
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 #: The member that makes a zip archive an Office document.
 XLSX_MEMBER = "[Content_Types].xml"
-MAX_CELL_LENGTH = 32_767
 
-_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_MAX_TITLE_LENGTH = 31
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_ROW = re.compile(rb"<(?:\w+:)?row ([^>]*hidden=\"(?:1|true)\"[^>]*)>")
+_ROW_NUMBER = re.compile(rb'\br="([0-9]{1,9})"')
+_STRIKE = re.compile(rb"<(?:\w+:)?strike\b")
+#: A script that writes formulas cannot compute them. It stores 0, and asks for them to be computed on opening.
+_NEVER_COMPUTED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+#: Strict Open XML differs from the usual kind in its namespaces, which openpyxl does not know.
+_STRICT_NAMESPACES = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+}
+#: A number format that ends in a word: 0.0" mi". Each comma after its digits shows thousands.
+_FORMAT_WITH_UNIT = re.compile(r'[#0?][#0?,.]*?(,*)[ "\\_]*["\\]([a-zA-Z/\\]+)\.?[ ")_]*')
 _DATE = Unreadable(
     "a date, perhaps what the spreadsheet made of an entry. Format it as text and type it again."
 )
@@ -44,26 +52,30 @@ _Merge = tuple[int, int, int]
 def read_xlsx(source: Source, members: Mapping[str, bytes], report: Report) -> list[Sheet]:
     """Read the visible sheets. `members` is the unpacked workbook, already held to the limits."""
     budget, sheets = CellBudget(source.name), []
+    data, about = source.data, members.get("xl/workbook.xml", b"")
+    if any(namespace in about for namespace in _STRICT_NAMESPACES):
+        data = archive.pack({name: _transitional(content) for name, content in members.items()})
+    may_be_struck = _STRIKE.search(members.get("xl/styles.xml", b""))
     with _library_errors(source):
-        book: Any = openpyxl.load_workbook(
-            BytesIO(source.data), read_only=True, data_only=True, keep_links=False
-        )
+        book: Any = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
         formulas: Any = None
         for page in book.worksheets:
             if page.sheet_state != "visible":
                 _warn_hidden(source, page.title, report)
                 continue
-            # The streaming reader tells neither formulas from blanks nor which cells are merged.
+            # The streaming reader tells neither formulas from blanks nor which cells are merged or hidden.
             xml = members[page._worksheet_path]
             twin = None
             if _FORMULA.search(xml):
-                formulas = formulas or openpyxl.load_workbook(
-                    BytesIO(source.data), read_only=True, keep_links=False
-                )
+                formulas = formulas or openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False)
                 twin = formulas[page.title]
             ranges: list[Any] = [range_boundaries(found.decode()) for found in _MERGED.findall(xml)]
             merges = [(top, bottom, left - 1) for left, top, _, bottom in ranges]
-            sheets.append(_sheet(source, page.title, _xlsx_rows(page, twin), merges, budget))
+            rows = _xlsx_rows(page, twin, zero_is_placeholder=bool(_NEVER_COMPUTED.search(about)))
+            sheet = _sheet(source, page.title, rows, merges, budget)
+            hidden = (int(number) for tag in _ROW.findall(xml) for number in _ROW_NUMBER.findall(tag))
+            struck = _struck_rows(page) if may_be_struck else ()
+            sheets.append(replace(sheet, hidden=frozenset(hidden), struck=frozenset(struck)))
     return sheets
 
 
@@ -79,31 +91,9 @@ def read_xls(source: Source, report: Report) -> list[Sheet]:
                 continue
             rows = ([_xls_cell(cell, book) for cell in row] for row in page.get_rows())
             merges = [(top + 1, bottom, left) for top, bottom, left, _ in page.merged_cells]
-            sheets.append(_sheet(source, page.name, rows, merges, budget))
+            hidden = frozenset(index + 1 for index, row in page.rowinfo_map.items() if row.hidden)
+            sheets.append(replace(_sheet(source, page.name, rows, merges, budget), hidden=hidden))
     return sheets
-
-
-def write(tables: Mapping[str, tuple[Sequence[str], Sequence[Sequence[Value]]]]) -> Output:
-    """Write a sheet for each title, from its header and its rows."""
-    book = openpyxl.Workbook(write_only=True)
-    for title, (header, rows) in tables.items():
-        name = re.sub(r"[\\/*?:\[\]\x00-\x1f]", "-", title)[:_MAX_TITLE_LENGTH].strip("' ")
-        page = book.create_sheet(name or "Sheet")
-        page.freeze_panes = "A2"
-        for index, heading in enumerate(header):
-            widest = max(len(str(row[index])) for row in [[*header], *rows[:200]] if index < len(row))
-            page.column_dimensions[get_column_letter(index + 1)].width = min(
-                50, max(widest, len(heading)) + 3
-            )
-        headings = [_written_cell(page, heading) for heading in header]
-        for cell in headings:
-            cell.font = Font(bold=True)
-        page.append(headings)
-        for row in rows:
-            page.append([None if value is None else _written_cell(page, value) for value in row])
-    buffer = BytesIO()
-    book.save(buffer)
-    return Output(buffer.getvalue(), ".xlsx", _MEDIA_TYPE)
 
 
 @contextmanager
@@ -121,6 +111,20 @@ def _library_errors(source: Source) -> Iterator[None]:
 
 def _warn_hidden(source: Source, name: str, report: Report) -> None:
     report.warn(source.name, f"the sheet {quoted(name)} is hidden, and was not read.")
+    report.assume(unread.part_assumption("table", name))
+
+
+def _transitional(content: bytes) -> bytes:
+    for strict, usual in _STRICT_NAMESPACES.items():
+        content = content.replace(strict, usual)
+    return content
+
+
+def _struck_rows(page: Any) -> Iterator[int]:
+    for number, row in enumerate(page.rows, start=1):
+        marks = [bool(cell.font.strike) for cell in row if cell.value is not None]
+        if 2 * sum(marks) > len(marks):
+            yield number
 
 
 def _sheet(
@@ -137,7 +141,7 @@ def _sheet(
     return Sheet(f"{source.name}, sheet {quoted(name)}", source.stem, name, rows)
 
 
-def _xlsx_rows(page: Any, with_formulas: Any) -> Iterator[list[Cell]]:
+def _xlsx_rows(page: Any, with_formulas: Any, *, zero_is_placeholder: bool) -> Iterator[list[Cell]]:
     # Many writers state a wrong extent, which would cut rows off.
     page.reset_dimensions()
     if with_formulas:
@@ -145,7 +149,8 @@ def _xlsx_rows(page: Any, with_formulas: Any) -> Iterator[list[Cell]]:
     for row, twin in zip(page.rows, with_formulas.rows if with_formulas else repeat(()), strict=False):
         cells = [_xlsx_cell(cell) for cell in row]
         for index, cell in enumerate(twin):
-            if cell.data_type == "f" and row[index].value is None and row[index].data_type == "n":
+            unsaved = row[index].value is None or (zero_is_placeholder and row[index].value == 0)
+            if cell.data_type == "f" and unsaved and row[index].data_type == "n":
                 cells[index] = _UNCOMPUTED
         yield cells
 
@@ -177,25 +182,11 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
 
 
 def _shown_number(value: float, number_format: str | None) -> Cell:
-    """Keep the digits that the sheet shows: 7 in the format 000 is the id 007."""
+    """Keep what the sheet shows: 7 in the format 000 is the id 007, and in the format 0" mi" it is miles."""
+    if found := _FORMAT_WITH_UNIT.fullmatch((number_format or "").partition(";")[0]):
+        measure = Measure(value / 1000 ** len(found[1]))
+        measure.unit = found[2].replace("\\", "").casefold()
+        return measure
     if number_format and re.fullmatch("00+", number_format) and float(value).is_integer():
         return str(int(value)).zfill(len(number_format))
     return str(value) if isinstance(value, int) and abs(value) > 2**53 else float(value)
-
-
-def _written_cell(page: Any, value: str | int | float) -> Any:
-    if not isinstance(value, str) and math.isfinite(value):
-        # Given a float, openpyxl writes 16 digits, one too few to read the same number back.
-        cell = WriteOnlyCell(page, str(value + 0))
-        cell.data_type = "n"
-        return cell
-    text = guarded(ILLEGAL_CHARACTERS_RE.sub(" ", str(value)), against_formulas=False)
-    if len(text) > MAX_CELL_LENGTH:
-        raise refusal("", f"{quoted(text)} is too long for a cell of a workbook. Choose CSV.")
-    cell = WriteOnlyCell(page, text)
-    cell.data_type = "s"
-    # These two keep it text when somebody edits the cell.
-    cell.number_format = "@"
-    if looks_like_formula(text):
-        cell.quotePrefix = True
-    return cell

@@ -113,6 +113,7 @@ def test_lengths_that_cannot_be_km_are_warned_of():
         ('a,b,km\nX,Y,"1,234"\nY,Z,2.5\n', {}, 1234),
         ("a;b;km\nX;Y;1.234\n", {"decimal": ","}, 1234),
         ("a,b,km\nX,Y,n/a\n", {}, None),
+        ("a,b,km\nX,Y,NaN\n", {}, None),
     ],
 )
 def test_decimal_marks(content, options, km):
@@ -136,7 +137,7 @@ def test_the_ends_are_the_two_columns_that_belong_together():
         ('a,b,km\nX,Y,"1,234"\n', {}, "--decimal"),
         ("a,b,km\nX,Y,12.5\n", {"decimal": ","}, 'with the decimal mark ","'),
         ("a,b,km\nX,Y,12,5\n", {}, "row 2: it has more cells than the header"),
-        ("a,b,km\nX,Y,NaN\n", {}, "not a number"),
+        ("a,b,km\nX,Y,far\n", {}, "not a number"),
         ("a,b,km\nX,Y,5 leagues\n", {}, "not a known unit"),
         ("a,b,channels\nX,Y,9.5\n", {}, "not a whole number"),
         ("a,b\nX,#REF!\n", {}, "spreadsheet error"),

@@ -39,7 +39,11 @@ MESH = topology(
 def test_a_fiber_is_the_whole_chain_between_two_roadms(content):
     network = read(content)
 
-    assert network.sites == (Site("A", 60, 10), Site("B"), Site("C"))
+    assert network.sites == (
+        Site("A", 60, 10, roadm="roadm A", transceiver="trx A"),
+        Site("B", roadm="roadm B"),
+        Site("C", roadm="roadm C"),
+    )
     assert spans(network) == {"A-B": ("A", "B", 100), "A-C": ("A", "C", 30)}
     assert groups(network) == {"K1": {"A-B", "A-C"}}
     assert warned(network, '"spare"')

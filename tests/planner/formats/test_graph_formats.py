@@ -164,7 +164,7 @@ def test_sndlib_xml_says_whether_it_has_degrees():
     [
         (ZOO[:-1], "cut short"),
         (ZOO.replace("id 3 ", "id 0 "), "is repeated"),
-        (ZOO.replace("Latitude 45", 'Latitude "north"'), 'line 4: latitude is "north"'),
+        (ZOO.replace("Latitude 45", 'Latitude "north"'), 'line 4: the attribute "Latitude" holds "north"'),
         (SNDLIB[: SNDLIB.index("  L2")], "section LINKS is not closed"),
         (SNDLIB.replace("( A B )", "( A )"), "line 9: expected ID ( SOURCE TARGET )"),
         (SNDLIB_XML[:-5], "line 7: this is not valid XML"),

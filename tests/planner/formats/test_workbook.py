@@ -66,7 +66,7 @@ def test_encoding_is_refused_for_a_workbook():
 def test_template_imports_without_a_warning():
     network = read(template_workbook().data)
 
-    assert (len(network.fibers), len(routes(network)), network.warnings) == (5, 3, ())
+    assert (len(network.fibers), len(routes(network)), network.warnings) == (5, 5, ())
 
 
 def test_a_length_typed_beside_an_estimate_is_kept():

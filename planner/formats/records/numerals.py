@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from planner.formats.records.cells import CellError
 from planner.formats.report import quoted
-from planner.formats.tables.cells import CellError
 
 _QUANTITY = re.compile(r"([+-]?[0-9.,](?:[0-9.,' ]*[0-9])?[.,]?(?:e[+-]?[0-9]+)?) ?([a-z%/]*)\.?")
 #: 1,234 or 1.234: a thousand and more, or one and a bit.

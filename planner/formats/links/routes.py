@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from planner.formats.documents import Link, Network
+from planner.formats.documents import Fiber, Link, Network
 from planner.formats.identifiers import Directory, end_pair, tidy
+from planner.formats.records import lists, words
+from planner.formats.records.row import Row
 from planner.formats.report import Report, listed, quoted
-from planner.formats.tables.cells import json_list
 from planner.formats.validation import route_fault
 
 #: In the order in which they are tried, since an id may well hold one of the later ones.
@@ -17,17 +18,32 @@ _SEPARATORS = [
     re.compile(pattern)
     for pattern in (";", r"[|\n]", "<?[-=]{0,2}>|[→↔]", ",", r"\s[-–/]\s", r"\s", "[-–]", "/", r"[;,|\s]")
 ]
+#: The fields that can hold a route or one hop of it, and what their steps are.
+_ROUTE_FIELDS = {
+    "route_fibers": "route_fibers",
+    "fiber": "route_fibers",
+    "route": "route",
+    "route_sites": "route_sites",
+    "site": "route_sites",
+}
 
 
 def split(raw: str, *directories: Directory) -> list[str]:
     """Split a list at the first separator that leaves only known ids, or else leaves the most."""
-    if (items := json_list(raw)) is not None:
+    if (items := lists.json_list(raw)) is not None:
         return items
+    if (
+        not any(directory.matches(raw) for directory in directories)
+        and (items := lists.in_brackets(raw)) is not None
+    ):
+        if len(items) != 1:
+            return items
+        raw = items[0]
     best: list[str] = []
     best_share = -1.0
     for separator in _SEPARATORS:
         parts = [part for part in map(tidy, separator.split(raw)) if part]
-        known = max(sum(bool(directory.matches(part)) for part in parts) for directory in directories)
+        known = sum(any(directory.matches(part) for directory in directories) for part in parts)
         if known == len(parts):
             return parts
         if known / len(parts) > best_share:
@@ -38,17 +54,52 @@ def split(raw: str, *directories: Directory) -> list[str]:
 class RouteResolver:
     """Resolves routes on one plant. What cannot be resolved is reported, here or by validation."""
 
-    def __init__(self, plant: Network, report: Report) -> None:
+    def __init__(self, plant: Network, left_out: Sequence[Fiber], report: Report) -> None:
+        """A route over a fiber that was `left_out` is resolved like any other, and is taken away later."""
         self.report = report
         self.sites = Directory.of_sites(plant.sites)
-        self.fibers = Directory(fiber.id for fiber in plant.fibers)
-        self._by_id = {fiber.id: fiber for fiber in plant.fibers}
+        self._by_id = {fiber.id: fiber for fiber in (*left_out, *plant.fibers)}
+        self.fibers = Directory.of_fibers(list(self._by_id.values()))
         self._between: dict[tuple[str, str], list[str]] = defaultdict(list)
         for fiber in plant.fibers:
             self._between[end_pair(fiber)].append(fiber.id)
+        for fiber in left_out:
+            self._between.setdefault(end_pair(fiber), [fiber.id])
 
-    def routed(self, link: Link, steps: Sequence[str], field: str, place: str) -> Link:
-        """Give a link its route. `field` is the column it came from, which may say what the steps are."""
+    def with_route(self, link: Link, rows: Sequence[Row]) -> Link:
+        """Give a link the route that these rows spell out, from the most exact field that is filled."""
+        remarks: list[str] = []
+        for field, steps_are in _ROUTE_FIELDS.items():
+            steps, earlier = [], len(remarks)
+            for raw in filter(None, (row.raw_text(field) for row in rows)):
+                parts = split(raw, self.fibers, self.sites)
+                known = all(self.fibers.matches(part) or self.sites.matches(part) for part in parts)
+                if not known and (words.is_nothing(raw) or words.says_leased(raw) or link.a == link.b):
+                    remarks.append(raw)
+                else:
+                    steps += parts
+            if steps and link.a == link.b:
+                return replace(link, route=tuple(steps))
+            if steps and len(remarks) == earlier:
+                link = replace(link, leased=link.leased or any(map(words.says_leased, remarks)))
+                return self._routed(link, steps, steps_are, rows[0].place)
+            if steps:
+                self.report.warn(
+                    rows[0].place,
+                    f"part of this route is {quoted(remarks[-1])}, so the link has none on record.",
+                )
+                return replace(link, wavelength=None)
+        if any(map(words.says_leased, remarks)):
+            return replace(link, leased=True)
+        if remarks and link.wavelength and not link.route:
+            self.report.warn(
+                rows[0].place, "the link has no route on record, so its wavelength was left out."
+            )
+            return replace(link, wavelength=None)
+        return link
+
+    def _routed(self, link: Link, steps: Sequence[str], field: str, place: str) -> Link:
+        """`field` is the column that the steps came from, which may say what they are."""
         known_fibers = sum(bool(self.fibers.matches(step)) for step in steps)
         known_sites = sum(bool(self.sites.matches(step)) for step in steps)
         if field == "route" and known_fibers == known_sites == len(steps):
