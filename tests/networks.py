@@ -26,6 +26,56 @@ def square(**changes):
     } | changes
 
 
+def twins(*topologies, channels=(None, None), **link):
+    """Two fibers from A to B. Each named topology has two links, both on F1."""
+    fibers = [
+        {"id": f"F{n}", "a": "A", "b": "B", "km": 10 * n, "channels": room}
+        for n, room in enumerate(channels, start=1)
+    ]
+    links = [{"id": f"L{n}", "a": "A", "b": "B", "route": ["F1"], **link} for n in (1, 2)]
+    return {
+        "format": "crosscut/1",
+        "name": "net",
+        "sites": [{"id": "A"}, {"id": "B"}],
+        "fibers": fibers,
+        "topologies": [{"name": name, "links": links} for name in topologies],
+    }
+
+
+def operated():
+    """A ring over two routers at Alby, with a leased link across it, and ids that mean nothing to people."""
+    places = {"711": "Alby", "712": "Brun", "713": "Cask"}
+    coast = "0b1e7c52-aaaa-4bbb-8ccc-000000000000"
+    return {
+        "format": "crosscut/1",
+        "name": "net",
+        "sites": [{"id": key, "name": name} for key, name in places.items()],
+        "fibers": [
+            {"id": coast, "name": "Coast span", "a": "711", "b": "712", "km": 100},
+            {"id": "F2", "a": "712", "b": "713", "km": 110},
+        ],
+        "risk_groups": [{"id": "Northglass", "fibers": []}],
+        "topologies": [
+            {
+                "name": "core",
+                "links": [
+                    {"id": "L1", "a": "711", "b": "712", "a_router": "alby-cr1", "route": [coast]},
+                    {"id": "L2", "a": "712", "b": "713", "route": ["F2"]},
+                    {
+                        "id": "L3",
+                        "a": "713",
+                        "b": "711",
+                        "b_router": "alby-cr2",
+                        "leased": True,
+                        "risk_groups": ["Northglass"],
+                    },
+                    {"id": "L4", "a": "711", "b": "711", "a_router": "alby-cr1", "b_router": "alby-cr2"},
+                ],
+            }
+        ],
+    }
+
+
 def plant_only(network, without=(), **changes):
     fibers = [fiber for fiber in network["fibers"] if fiber["id"] not in without]
     return network | {"fibers": fibers, "topologies": []} | changes

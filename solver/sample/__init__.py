@@ -1,6 +1,7 @@
 """An invented French operator, and three weeks of its life, replayed through the real nightly job.
 
-The cities and their coordinates are real. The fibers, ducts and topologies are made up.
+The cities and their coordinates are real. The fibers, ducts and topologies are made up. The topology
+`west` has two routers at Paris, and a leased link.
 """
 
 from collections.abc import Callable

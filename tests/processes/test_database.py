@@ -60,6 +60,7 @@ def test_a_backup_restores_and_never_overwrites_unasked(installation):
 def test_the_backup_of_every_release_still_opens(installation):
     """Each dump holds the network `square`, planned for one night, with its proposal adopted."""
     assert DUMPS
+    (unchanged := installation.folder / "net.json").write_text(json.dumps(plant_only(square())))
     for dump in DUMPS:
         installation.run("database", "restore", dump, "--overwrite")
         assert installation.json("evaluate", "net/core")[0]["mclc"] == 2
@@ -68,4 +69,5 @@ def test_the_backup_of_every_release_still_opens(installation):
             "L2": ["AB"],
         }
         assert installation.json("configure", "net")[0]["target_mclc"] == 2
+        assert installation.json("import_network", unchanged)[0]["changed"] is False
         assert installation.json("reoptimize")[0]["outcome"] == "unchanged"

@@ -2,10 +2,12 @@ import pytest
 
 from planner.errors import RefusalError
 from planner.models import Routing
-from solver import planning
+from solver.jobs import Job
+from solver.models import Run
 from solver.nightly import report
 from solver.workers import schedule
-from tests.networks import plant_only, square, standing, store, topology
+from solver.workers.executing import execute_queued
+from tests.networks import plant_only, square, standing, store, topology, twins
 
 
 def test_a_proposal_is_made_once_and_waits_until_it_is_adopted(night, command):
@@ -93,9 +95,9 @@ def test_a_crash_fails_its_topology_alone(night, monkeypatch):
     network = square()
     network["topologies"].append(network["topologies"][0] | {"name": "other"})
     store(network)
-    plan = planning.Job.plan
+    plan = Job.plan
     monkeypatch.setattr(
-        planning.Job, "plan", lambda job, name: 1 / 0 if job.case.topology.name == "core" else plan(job, name)
+        Job, "plan", lambda job, name: 1 / 0 if job.case.topology.name == "core" else plan(job, name)
     )
     outcomes = night()
 
@@ -121,3 +123,40 @@ def test_a_retired_fiber_among_those_to_avoid_is_only_a_warning(night, command):
     command.json("configure", "net", "--avoid", "CD")
     store(plant_only(square(), without=["CD"]))
     assert night()["core"]["warnings"] == ["The settings avoid CD, which the plant no longer has."]
+
+
+def test_a_new_single_point_of_failure_is_an_alert_beside_a_spur(night):
+    routes = {"AB": ("A", "B"), "BC": ("B", "C"), "AC": ("A", "C"), "CD": ("C", "D")}
+    links = [{"id": fiber.lower(), "a": a, "b": b, "route": [fiber]} for fiber, (a, b) in routes.items()]
+    store(square(topologies=[{"name": "core", "links": links}]))
+    assert night()["core"]["alerts"] == []
+    store(plant_only(square(), risk_groups=[{"id": "duct", "fibers": ["AB", "AC"]}]))
+
+    assert night()["core"]["alerts"] == ["New single point of failure: duct, which cuts off 1 router."]
+    assert night()["core"]["alerts"] == []
+
+
+def test_one_night_promises_a_channel_once(night, command):
+    store(twins("red", "blue", channels=(4, 1)))
+    command("optimize", "net")
+    for _ in range(2):
+        outcomes = night()
+        assert sum(outcome["routing"] is not None for outcome in outcomes.values()) == 1
+    (loser,) = (outcome for outcome in outcomes.values() if outcome["routing"] is None)
+    assert (loser["optimal"], "are left free" in loser["warnings"][0]) == (False, True)
+    assert standing(f"net/{loser['topology']}").proposal is None
+
+
+@pytest.mark.django_db
+def test_a_night_that_is_overtaken_by_another_plans_again(monkeypatch):
+    store(twins("red", "blue", channels=(4, 1)))
+    red, blue = schedule.open_night(schedule.enabled_topologies(), "test").night.runs.order_by("pk")
+    plan = Job.plan
+
+    def meanwhile(job, algorithm):
+        execute_queued(blue.pk)
+        return plan(job, algorithm)
+
+    monkeypatch.setattr(Job, "plan", meanwhile)
+    execute_queued(red.pk)
+    assert [run.improves for run in Run.objects.filter(kind="nightly").order_by("pk")] == [False, True]
