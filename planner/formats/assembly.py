@@ -32,8 +32,9 @@ def warn_dropped(fiber: Fiber, reason: str, report: Report) -> None:
 
 
 def without_mirrors(edges: Sequence[Edge], context: Context) -> list[Edge]:
+    """An edge of several records has been joined with its reverse already."""
     ways = [
-        way_of(edge) if edge.rows and not (edge.left_out and edge.left_out.foreign) else None
+        way_of(edge) if len(edge.rows) == 1 and not (edge.left_out and edge.left_out.foreign) else None
         for edge in edges
     ]
     return mirrors.merged(edges, ways, joined, "fiber", context, context.report.assume)

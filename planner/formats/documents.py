@@ -109,3 +109,6 @@ class Network:
     #: The few things that must be true of the plant, or it is less safe than it looks. Each is a sentence
     #: that can follow "if" and names no file or row, since it is stored and shown with every verdict.
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    #: The fibers that the import left out, with only their ids, ends and names. They are no part of the
+    #: plant, but a later import of links must tell a route over one of them from a slip of the hand.
+    left_out_fibers: tuple[Fiber, ...] = field(default=(), compare=False)

@@ -12,10 +12,10 @@ from planner.formats.documents import Fiber, Network, RiskGroup, Site
 from planner.formats.edges import Edge, paired
 from planner.formats.identifiers import Directory, shortened
 from planner.formats.limits import MAX_TEXT_LENGTH
+from planner.formats.names import derived_name
 from planner.formats.records.selection import Exclusion
 from planner.formats.report import Report, counted, quoted
 from planner.formats.risk_groups import RiskGroups
-from planner.formats.validation import derived_name
 
 #: Serial numbers and UUIDs, which mean nothing to people.
 _OPAQUE_KEY = re.compile(r"(.*:)?(n?-?[0-9]+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.I)

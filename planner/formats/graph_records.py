@@ -103,8 +103,8 @@ def edge_rows(
 
 def node_of(row: Row, key: str, point: Point | None) -> Node:
     # Only these stand in for a key that is a mere number. A "city" may be shared by many nodes.
-    labelled = any(column.mapped or column.key in ("name", "label") for column in row.filled("name")[:1])
-    label = row.text("name") if labelled else ""
+    labels = (column for column in row.filled("name") if column.mapped or column.key in ("name", "label"))
+    label = next(map(row.text_in, labels), "")
     others = (name for name in dict.fromkeys(row.texts("name") + row.texts("id")) if name not in (key, label))
     return Node(
         key,

@@ -97,7 +97,7 @@ def _name_by_labels(edges: Sequence[dict[str, str]]) -> None:
     """In a drawing, an edge's own label lasts, and its number does not."""
     uses = Counter(values.get("label") for values in edges)
     for values in edges:
-        if _YED_ID.fullmatch(values["id"]):
+        if _YED_ID.fullmatch(values.get("id", "")):
             values["id"] = values.pop("label", "") if uses[values.get("label")] == 1 else ""
 
 
@@ -153,8 +153,8 @@ class _Keys:
 
     def values(self, element: Element) -> dict[str, str]:
         values = dict(self.defaults[element.tag])
-        if element.tag == "edge":
-            values["id"] = element.get("id", "")
+        if element.tag == "edge" and "id" in element.attrib:
+            values["id"] = element.attrib["id"]
         for data in element.findall("data"):
             key = data.get("key", "")
             if key not in self.drawing:

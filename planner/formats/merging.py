@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from planner.formats.documents import Fiber, Link, Network, RiskGroup, Site
 from planner.formats.identifiers import end_pair, with_ids
+from planner.formats.names import is_storable
 from planner.formats.report import Report, listed, quoted
 
 _Record = TypeVar("_Record", Site, RiskGroup)
@@ -66,6 +67,12 @@ def without_left_out(network: Network, left_out: Sequence[Fiber], report: Report
 
     return replace(
         network,
+        left_out_fibers=tuple(
+            Fiber(fiber.id, fiber.a, fiber.b, name=fiber.name, aliases=fiber.aliases)
+            for fiber in left_out
+            if fiber.id in gone
+            and all(map(is_storable, (fiber.id, fiber.a, fiber.b, fiber.name or fiber.id, *fiber.aliases)))
+        ),
         risk_groups=tuple(
             replace(group, fibers=tuple(id_ for id_ in group.fibers if id_ not in gone))
             for group in network.risk_groups

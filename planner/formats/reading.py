@@ -10,6 +10,7 @@ from planner.formats.graph import build
 from planner.formats.identifiers import Directory
 from planner.formats.links.topologies import TopologyReader
 from planner.formats.merging import merged, with_own_ids, without_left_out
+from planner.formats.names import check_name, derived_name
 from planner.formats.recognition import recognize
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind
@@ -18,7 +19,7 @@ from planner.formats.sources import ReadOptions, Source
 from planner.formats.tables import kinds
 from planner.formats.tables import plant as plant_tables
 from planner.formats.tables.layout import Layout
-from planner.formats.validation import check_name, completed, derived_name
+from planner.formats.validation import completed
 
 _NO_OPTIONS = ReadOptions()
 
@@ -88,6 +89,7 @@ def read_topologies(
         report.warn(files, "only its topologies were read. To change the plant, use import_network.")
     for design in contents.designs:
         found += _on_plant(design, plant, files, report)
+    context.left_out_fibers += plant.left_out_fibers
     layouts, tables = _tables_of_links(contents.layouts, context)
     # Where stored topologies differ on a router's site, the one that is being replaced knows best.
     stored = [
@@ -100,7 +102,8 @@ def read_topologies(
     reader.add_tables(
         _default_names(layouts, tables), may_be_mirrored=plant_tables.may_be_mirrored(tables, context)
     )
-    network = reader.network()
+    network = without_left_out(reader.network(), context.left_out_fibers, report)
+    network = replace(network, left_out_fibers=plant.left_out_fibers)
     if not network.topologies:
         _refuse_as_empty(sources, "no links were found.", context)
     context.refuse_idle_options()

@@ -9,7 +9,6 @@ from planner.formats import (
     geojson,
     gml,
     graphml,
-    net2plan,
     network_file,
     node_link,
     ofds,
@@ -23,6 +22,7 @@ from planner.formats.gnpy import topology as gnpy_topology
 from planner.formats.gnpy import workbook as gnpy_workbook
 from planner.formats.graph import Graph
 from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from planner.formats.net2plan import design as net2plan
 from planner.formats.records import unread
 from planner.formats.report import listed, located, quoted, refusal
 from planner.formats.sources import Source

@@ -100,28 +100,19 @@ def _parts(name: str) -> list[str]:
 def _may_be_lists(names: Sequence[str], all_names: Iterable[str]) -> list[str]:
     """Return the names that would share a risk with another, if they were split."""
     wholes = set(all_names)
-    telling: dict[str, list[str]] = {}
-    positions: dict[str, set[bool]] = defaultdict(set)
-    for name in dict.fromkeys(map(loose, names)):
-        for position, word in enumerate(name.split()):
-            positions[word].add(position == 0)
-    for name in names:
-        key = loose(name)
-        if len(pieces := _JOINERS.split(key)) == 1:
-            # "west duct" and "east duct" share a word, but no risk.
-            codes = all(map(_DIGITS.search, words := key.split()))
-            pieces = [
-                word
-                for word in words
-                if len(words) > 1
-                and (
-                    codes
-                    or (len(positions[word]) > 1 and word not in _NOUNS)
-                    or (word in wholes and not word.isdigit())
-                )
-            ]
-        telling[key] = pieces
-    uses = Counter(piece for pieces in telling.values() for piece in set(pieces))
+    spaced = [words for key in set(map(loose, names)) if len(words := key.split()) > 1]
+    # The items of a list come in any order. "west duct" and "east duct" share a word, but no risk.
+    moving = {words[0] for words in spaced} & {word for words in spaced for word in words[1:]}
+    telling = {word for word in (moving - _NOUNS) | wholes if not word.isdigit()}
+
+    def items(key: str) -> set[str]:
+        if len(pieces := _JOINERS.split(key)) > 1:
+            return set(pieces)
+        words = set(key.split()) - {key}
+        return words if all(map(_DIGITS.search, words)) else words & telling
+
+    items_of = {key: items(key) for key in map(loose, names)}
+    uses = Counter(item for found in items_of.values() for item in found)
     return sorted(
-        name for name in names if any(piece in wholes or uses[piece] > 1 for piece in telling[loose(name)])
+        name for name in names if any(item in wholes or uses[item] > 1 for item in items_of[loose(name)])
     )

@@ -1,20 +1,17 @@
 """The rules that a network meets before it is stored, wherever it came from."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from planner.formats.documents import Fiber, Link, Network, RiskGroup, Site, Topology
-from planner.formats.errors import InputError
 from planner.formats.lengths import are_degrees, with_length
-from planner.formats.limits import MAX_INTEGER, MAX_TEXT_LENGTH
+from planner.formats.limits import MAX_INTEGER
+from planner.formats.names import UNSTORABLE, name_fault, text_fault
 from planner.formats.references import normalized
-from planner.formats.report import Report, listed, located, quoted
+from planner.formats.report import Report, listed, quoted
 
-#: Control characters, lone surrogates and the two non-characters: PostgreSQL or XML cannot hold them.
-_UNSTORABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 #: Keeps the sum over any plant finite. No real length or rate comes near it.
 _MAX_AMOUNT = 1e12
 
@@ -34,22 +31,6 @@ def completed(network: Network, report: Report) -> Network:
     return replace(network, fibers=fibers, warnings=tuple(dict.fromkeys(report.warnings)))
 
 
-def check_name(name: str) -> None:
-    """Raise InputError unless this can name a network or a topology."""
-    if fault := _name_fault(name):
-        raise InputError(located("", f"the name {fault}"))
-
-
-def derived_name(text: str) -> str:
-    """Make a valid name out of a file's stem or a foreign format's title. Blank stays blank."""
-    words = _UNSTORABLE.sub(" ", text).replace("/", "-").split()
-    return " ".join(words)[:MAX_TEXT_LENGTH].strip()
-
-
-def is_storable(text: str) -> bool:
-    return _text_fault(text) is None
-
-
 def route_fault(link: Link, fibers: Mapping[str, Fiber]) -> str | None:
     """Say why a route over known fibers is no simple path from the link's `a` to its `b`."""
     here, visited = link.a, {link.a}
@@ -66,24 +47,6 @@ def route_fault(link: Link, fibers: Mapping[str, Fiber]) -> str | None:
     return None
 
 
-def _text_fault(text: str) -> str | None:
-    if not text.strip():
-        return "is empty."
-    if len(text) > MAX_TEXT_LENGTH:
-        return f"{quoted(text)} is longer than {MAX_TEXT_LENGTH} characters."
-    if found := _UNSTORABLE.search(text):
-        return f"{quoted(text)} holds the character U+{ord(found[0]):04X}, which cannot be stored."
-    if text != text.strip():
-        return f"{quoted(text)} begins or ends with a space."
-    return None
-
-
-def _name_fault(name: str) -> str | None:
-    if "/" in name:
-        return f'{quoted(name)} holds a "/", which parts the network from the topology in a target.'
-    return _text_fault(name)
-
-
 class _Validator:
     def __init__(self, network: Network, report: Report) -> None:
         self.network = network
@@ -94,7 +57,7 @@ class _Validator:
 
     def check(self) -> None:
         network = self.network
-        if fault := _name_fault(network.name):
+        if fault := name_fault(network.name):
             self.report.problem("", f"the network's name {fault}")
         self._assumptions("", network.assumptions)
         self._ids(("site", site.id, site.place) for site in network.sites)
@@ -119,7 +82,7 @@ class _Validator:
         """Check the (kind, id, place) of records that share one space of ids."""
         first: dict[str, tuple[str, str]] = {}
         for kind, id_, place in records:
-            if fault := _text_fault(id_):
+            if fault := text_fault(id_):
                 self.report.problem(place, f"the {kind}'s id {fault}")
             elif id_ in first:
                 first_kind, first_place = first[id_]
@@ -172,7 +135,7 @@ class _Validator:
             self.report.problem(place, f"risk group {quoted(group.id)} lists {listed(repeated)} twice.")
 
     def _topology(self, topology: Topology) -> None:
-        if fault := _name_fault(topology.name):
+        if fault := name_fault(topology.name):
             self.report.problem(topology.place, f"the topology's name {fault}")
         if not topology.links:
             self.report.problem(topology.place, f"topology {quoted(topology.name)} has no links.")
@@ -231,12 +194,12 @@ class _Validator:
 
     def _texts(self, place: str, label: str, *texts: str) -> None:
         for text in texts:
-            if text and (fault := _text_fault(text)):
+            if text and (fault := text_fault(text)):
                 self.report.problem(place, f"{label} {fault}")
 
     def _assumptions(self, place: str, sentences: Iterable[str]) -> None:
         for sentence in sentences:
-            if not sentence.strip() or _UNSTORABLE.search(sentence):
+            if not sentence.strip() or UNSTORABLE.search(sentence):
                 self.report.problem(place, f"the assumption {quoted(sentence)} must be one line of text.")
 
     def _ends(self, place: str, kind: str, edge: Fiber | Link) -> bool:

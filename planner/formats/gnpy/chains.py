@@ -8,9 +8,9 @@ from enum import Enum, auto
 from planner.formats.documents import Fiber
 from planner.formats.edges import Edge, paired
 from planner.formats.graph import Graph, Node
+from planner.formats.names import is_storable
 from planner.formats.records import words
 from planner.formats.report import Report, listed
-from planner.formats.validation import is_storable
 
 #: From this length on, one of GNPy's own libraries splits a span before it routes, and so renames it.
 _SPLIT_KM = 135

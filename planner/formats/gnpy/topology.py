@@ -9,11 +9,11 @@ from planner.formats.gnpy import chains
 from planner.formats.gnpy.chains import Element, Role
 from planner.formats.graph import Graph, Node
 from planner.formats.graph_records import degrees_of, edge_rows, node_rows
+from planner.formats.names import is_storable
 from planner.formats.records import unread
 from planner.formats.records.attributes import Attributed, text_of
 from planner.formats.report import quoted
 from planner.formats.syntax.json_text import JsonObject, as_object, objects
-from planner.formats.validation import is_storable
 
 _YANG_KEY = "gnpy-network-topology:topology"
 _ROLES = {"roadm": Role.ROADM, "transceiver": Role.TRANSCEIVER, "fiber": Role.SPAN, "ramanfiber": Role.SPAN}

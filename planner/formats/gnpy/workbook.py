@@ -11,6 +11,7 @@ from planner.formats.gnpy import chains
 from planner.formats.gnpy.chains import Element, Role
 from planner.formats.graph import Graph, Node
 from planner.formats.identifiers import Directory, loose
+from planner.formats.names import is_storable
 from planner.formats.records import unread
 from planner.formats.records.headers import Column, Columns
 from planner.formats.records.row import Row
@@ -19,7 +20,6 @@ from planner.formats.records.vocabulary import Kind, header_key
 from planner.formats.report import Report, quoted
 from planner.formats.tables.body import header_texts, table_below
 from planner.formats.tables.sheet import Sheet
-from planner.formats.validation import is_storable
 
 #: What GNPy takes a span without a distance to be.
 _DEFAULT_KM = 80.0

@@ -68,7 +68,10 @@ def joined(one: Draft, other: Draft) -> Draft:
 
 
 def without_mirrors(drafts: Sequence[Draft], context: Context, assume: Callable[[str], None]) -> list[Draft]:
-    ways = [None if draft.left_out and draft.left_out.foreign else way_of(draft) for draft in drafts]
+    ways = [
+        None if draft.aliases or (draft.left_out and draft.left_out.foreign) else way_of(draft)
+        for draft in drafts
+    ]
     return mirrors.merged(drafts, ways, joined, "link", context, assume)
 
 

@@ -44,7 +44,9 @@ def drafts_of(
         # Two nodes at one site are two routers, and so is a node that only says where it stands.
         if not router and (tuple(routers.sites.matches(site)) in crowded or site not in (id_, node.label)):
             router = id_
-        found = routers.end(site, "" if routers.sites.matches(router) else router, row, topology)
+        if routers.sites.matches(router):
+            router = ""
+        found = routers.end("" if router == site else site, router, row, topology)
         why = node.left_out and replace(node.left_out, cause=f"at routers {node.left_out.cause}")
         return replace(found, left_out=found.left_out or why)
 

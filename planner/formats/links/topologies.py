@@ -12,13 +12,13 @@ from planner.formats.links import drafts, graphs
 from planner.formats.links.drafts import Draft
 from planner.formats.links.routers import Routers, warn_of_unnamed
 from planner.formats.links.routes import RouteResolver
+from planner.formats.names import derived_name
 from planner.formats.records.row import Row
 from planner.formats.records.selection import name_left_out
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import in_order, listed, quoted
 from planner.formats.risk_groups import RiskGroups
-from planner.formats.validation import derived_name
 
 #: Closer than this, a new group's name is likely a slip for an old one's.
 _TYPO_CUTOFF = 0.8
@@ -101,15 +101,11 @@ class TopologyReader:
     def network(self) -> Network:
         """Return the plant with the topologies, and with the groups that only their leased links name."""
         self.routers.finish()
-        self._add_routes(
-            [
-                row
-                for table in self.tables
-                if table.kind is Kind.ROUTES
-                for row in table.rows
-                if not row.left_out
-            ]
+        rows = [row for table in self.tables if table.kind is Kind.ROUTES for row in table.rows]
+        name_left_out(
+            "route", ((row.left_out, row.text("link")) for row in rows if row.left_out), self.report
         )
+        self._add_routes([row for row in rows if not row.left_out])
         topologies = tuple(
             found for sketch in self.sketches if (found := self._topology(sketch)).links or sketch.given
         )
@@ -128,7 +124,7 @@ class TopologyReader:
                 sketch.place,
                 f"these links come back over other fibers, and only the way out was kept: {listed(uneven)}.",
             )
-            assume(f"The way back of {listed(sorted(uneven), 3)} fails only with the way out.")
+            assume("The links that come back over other fibers fail only with their way out.")
         if not sketch.given:
             links = self._with_groups([drafts.consistent(link, report) for link in links], sketch)
             if not any(table.records.exact for table in self.tables):
@@ -151,7 +147,7 @@ class TopologyReader:
                 "groups of its own. Any other link is in the groups of the fibers that it rides.",
             )
             sketch.assumptions.add(
-                "The risk groups that are named on links of your own are all declared on their fibers too."
+                "The risk groups of links that are not leased are all declared on their fibers too."
             )
         mentions = [(link.risk_groups if link.leased else (), link.place) for link in links]
         found = self.groups.named(mentions, sketch.assumptions.add)

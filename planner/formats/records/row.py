@@ -38,10 +38,10 @@ class Row:
 
     def texts(self, field: str) -> list[str]:
         """Return the text of each of a field's columns."""
-        found = (
-            self._parse(field, column, lambda cell, _: cells.text(cell)) for column in self.filled(field)
-        )
-        return [text for text in found if text]
+        return list(filter(None, map(self.text_in, self.filled(field))))
+
+    def text_in(self, column: Column) -> str:
+        return self._parse("", column, lambda cell, _: cells.text(cell)) or ""
 
     def name(self, field: str) -> str:
         """Return text, unless it only says that there is none."""
@@ -78,7 +78,7 @@ class Row:
     def km(self, field: str = "km") -> float | None:
         def parse(cell: Cell, column: Column) -> float:
             value, word = self._quantity(field, cell)
-            if isinstance(cell, Measure) and cell.unit in UNIT_WORDS:
+            if isinstance(cell, Measure):
                 word = cell.unit
             word = word or self.text("unit").casefold()
             if word and word not in UNIT_WORDS:

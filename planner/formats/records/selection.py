@@ -61,6 +61,12 @@ class Selection:
             for column in columns.get(field, ())
             for text in set(records.texts(column.index))
         )
+        #: The columns that tick what is in service, and leave the rest blank.
+        self._ticked = [
+            column
+            for column in columns.get("in_service", ())
+            if not records.sparse and set(map(words.flag, records.texts(column.index))) == {True}
+        ]
 
     def exclusion(self, record: Record) -> Exclusion | None:
         return self._not_wanted(record) or self._no_fiber(record) or self._out_of_service(record)
@@ -83,7 +89,7 @@ class Selection:
             for word in lists.json_list(text) or [text]:
                 service = self.kind is Kind.FIBERS and words.says_service(word)
                 if (service or words.says_radio(word)) and not self._taken_in(column, word):
-                    cause = f"with {quoted(word)} as the {column.header}, which is no fiber"
+                    cause = f"with {quoted(word)} under {quoted(column.header)}, which is no fiber"
                     return Exclusion(self.records.place, cause, _advice(word), foreign=service)
         return None
 
@@ -93,13 +99,18 @@ class Selection:
                 return Exclusion(
                     self.records.place, f"marked {quoted(column.header)}", _advice(column.header)
                 )
+        for column in self._ticked:
+            if column.index not in record.cells:
+                advice = f'To take such in, give --column "{column.header}=ignore".'
+                return Exclusion(self.records.place, f"not marked {quoted(column.header)}", advice)
         stated = self._filled(record, "status", "in_service")
         if not stated and self._gaps_matter and self.kind in (Kind.FIBERS, Kind.LINKS):
             remark = f"the {self.kind.value} without a status were read as in service."
             self.context.report.warn(self.records.place, remark)
             self.assume(f"The {self.kind.value} without a status are in service.")
         for column, text in stated:
-            works = words.in_service(text)
+            is_flag = column in self.columns.get("in_service", ()) and words.flag(text) is not None
+            works = words.flag(text) if is_flag else words.in_service(text)
             if works:
                 self.context.takes_status(text)
             elif (works is False or self.kind is not Kind.SITES) and not self._taken_in(column, text):

@@ -21,7 +21,7 @@ class Kind(Enum):
     ASSUMPTIONS = "assumptions"
 
 
-_WORD = re.compile(r"[Ll]3|[A-Z]?[a-zß-ÿ]+|[A-Z]+(?![a-z])")
+_WORD = re.compile(r"[Ll]3|[A-Z]{2,}s(?![a-z])|[A-Z]?[a-zß-ÿ]+|[A-Z]+(?![a-z])")
 
 
 @lru_cache(maxsize=4096)
@@ -97,7 +97,7 @@ _FIBER_ID = _joined("fiber span circuit segment cable", _NUMBER)
 _LINK_ID = _joined("link iplink lightpath logicallink circuit", _NUMBER)
 SITE_WORDS = ("site", "node", "pop")
 _SITE_ID = _joined("site node pop location city", "id code _")
-_ROUTER_ID = _joined(_ROUTER, "name _ id")
+_ROUTER_ID = [*_joined(_ROUTER, "name _ id"), "routers"]
 _PROBABILITY = ["failureprobability", "probability", "pfail", "unavailability"]
 _RATE = "capacity bandwidth rate speed bitrate linerate"
 _VAGUE_RATE = _joined("_ link port", _RATE)

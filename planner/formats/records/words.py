@@ -73,7 +73,10 @@ def in_service(status: str) -> bool | None:
         return False
     # A code may stand before it and a remark after it: "3 - Active (since 2019)".
     bare = folded(re.sub(r"\(.*\)|[0-9]", "", status[:200]))
-    return True if bare in _IN_SERVICE else flag(status)
+    if bare in _IN_SERVICE:
+        return True
+    # One letter may be anybody's code: "T" for terminated, or "X" for cut.
+    return None if status.casefold() in ("t", "f", "j", "x") else flag(status)
 
 
 def says_out_of_service(text: str) -> bool:

@@ -29,6 +29,16 @@ def tables(layouts: Sequence[Layout], context: Context, *, has_plant: bool, exac
         plain = [index for index in plain if not _is_ip(layouts[index], context)]
         for index in measured or [index for index in plain if kinds[index] is None] or plain:
             kinds[index] = Kind.FIBERS
+    # Beside a list that is called fibers, one with routes or rates is of links even if it has lengths.
+    called = [
+        layouts[index].row
+        for index in with_ends
+        if layouts[index].titled(Kind.FIBERS) and kinds[index] is Kind.FIBERS
+    ]
+    for index in with_ends if called else ():
+        layout = layouts[index]
+        if layout.row not in called and not layout.titled(Kind.FIBERS) and _is_of_lightpaths(layout):
+            kinds[index] = Kind.LINKS
     fiber_headers = [layout.row for layout, kind in zip(layouts, kinds, strict=True) if kind is Kind.FIBERS]
     result = []
     for layout, kind in zip(layouts, kinds, strict=True):
@@ -89,6 +99,12 @@ def _kind_without_ends(layout: Layout) -> Kind:
         if layout.titled(Kind.ROUTERS) or not of_sites or Kind.SITES not in readings:
             return Kind.ROUTERS
     return max(readings, key=lambda kind: kind is not Kind.ROUTERS and len(readings[kind]))
+
+
+def _is_of_lightpaths(layout: Layout) -> bool:
+    columns = layout.readings[Kind.LINKS]
+    by_link = any(speaks_of(column.header, Kind.LINKS) for column in columns.get("id", ()))
+    return _names_routers(layout) or (by_link and bool(columns.keys() & {*ROUTE_FIELDS, "gbps"}))
 
 
 def _names_routers(layout: Layout) -> bool:

@@ -11,7 +11,7 @@ from planner.formats.identifiers import Directory, end_pair
 from planner.formats.links.routes import split
 from planner.formats.records import words
 from planner.formats.records.row import Row
-from planner.formats.records.selection import Exclusion
+from planner.formats.records.selection import Exclusion, name_left_out
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind, words_of
 from planner.formats.report import Report, quoted
@@ -54,6 +54,9 @@ def read(tables: Sequence[Table], base: Network, context: Context) -> Network:
 
     groups = RiskGroups(report, base.risk_groups)
     group_rows = [(row, _declare(row, groups, report)) for row in rows(Kind.RISK_GROUPS) if not row.left_out]
+    if unwanted := [(row.left_out, row.text("id")) for row in rows(Kind.RISK_GROUPS) if row.left_out]:
+        name_left_out("risk group", dict.fromkeys(unwanted), report)
+        report.assume("The risk groups that were left out by request are no risks.")
     fibers = assembly.in_service(edges, groups, context)
     _add_members(
         group_rows, groups, Directory.of_fibers([*base.fibers, *fibers, *context.left_out_fibers]), report
@@ -129,6 +132,8 @@ def _warn_of_nameless_parallels(fibers: Sequence[Fiber], report: Report) -> None
         if not fiber.id and first.setdefault(end_pair(fiber), fiber) is not fiber:
             remark = f"this is a parallel fiber between {quoted(fiber.a)} and {quoted(fiber.b)}."
             report.warn(fiber.place, f"{remark} Give such fibers ids, so that an edit cannot mix them up.")
+            if first[end_pair(fiber)] == fiber:
+                report.assume("The rows of fibers that repeat one another are separate fibers.")
 
 
 def _declare(row: Row, groups: RiskGroups, report: Report) -> str:

@@ -38,7 +38,9 @@ _STRICT_NAMESPACES = {
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
 #: A number format that ends in a word: 0.0" mi". Each comma after its digits shows thousands.
-_FORMAT_WITH_UNIT = re.compile(r'[#0?][#0?,.]*?(,*)[ "\\_]*["\\]([a-zA-Z/\\]+)\.?[ ")_]*')
+_FORMAT_WITH_UNIT = re.compile(
+    r'(?:General|[#0?][#0?,.]*?)(,*)(?= *["\\])[ "\\]+([a-zA-Z/][a-zA-Z/\\]*)\.?[ ")_]*'
+)
 _DATE = Unreadable(
     "a date, perhaps what the spreadsheet made of an entry. Format it as text and type it again."
 )

@@ -1,12 +1,14 @@
 """Short ways to make files, read them and look at the result."""
 
+import csv
 import json
-from io import BytesIO
+from io import BytesIO, StringIO
+from xml.sax.saxutils import escape
 
 import openpyxl
 import pytest
 
-from planner.formats import InputError, ReadOptions, Source, read_network
+from planner.formats import InputError, ReadOptions, Source, read_network, read_topologies
 
 
 def source(content, name="fibers.csv"):
@@ -62,3 +64,59 @@ def routes(network):
 def warned(network, *phrases):
     """Tell whether one warning holds all of the phrases."""
     return any(all(phrase in warning for phrase in phrases) for warning in network.warnings)
+
+
+def links(network):
+    return {link.id: link for topology in network.topologies for link in topology.links}
+
+
+def assumed(holder, *phrases):
+    """Tell whether one assumption holds all of the phrases."""
+    return any(all(phrase in sentence for phrase in phrases) for sentence in holder.assumptions)
+
+
+def read_links(plant, *contents, **options):
+    sources = [source(content, "core.csv") for content in contents]
+    return read_topologies(sources, plant, ReadOptions(**options))
+
+
+def in_format(format, records):
+    """Write edges, each a dict with "from" and "to", as a file of any format that has free attributes."""
+    header = list(dict.fromkeys(name for record in records for name in record))
+    ends = [(record["from"], record["to"]) for record in records]
+    rest = [
+        {name: value for name, value in record.items() if name not in ("from", "to")} for record in records
+    ]
+    nodes = list(dict.fromkeys(end for pair in ends for end in pair))
+    rows = [header, *([record.get(name) for name in header] for record in records)]
+    edges = list(zip(ends, rest, strict=True))
+    if format == "csv":
+        csv.writer(text := StringIO()).writerows(rows)
+        return source(text.getvalue(), "plant.csv")
+    if format == "xlsx":
+        return xlsx(Sheet=rows)
+    if format == "geojson":
+        features = [{"type": "Feature", "geometry": None, "properties": record} for record in records]
+        return source({"type": "FeatureCollection", "features": features}, "plant.geojson")
+    if format == "ofds":
+        found = [{"start": a, "end": b, **values} for (a, b), values in edges]
+        return source({"networks": [{"nodes": [{"id": id_} for id_ in nodes], "spans": found}]}, "plant.json")
+    if format == "node-link":
+        found = [{"source": a, "target": b, **values} for (a, b), values in edges]
+        return source({"nodes": [{"id": id_} for id_ in nodes], "links": found}, "plant.json")
+    if format == "gml":
+        lines = [f'node [ id "{id_}" ]' for id_ in nodes]
+        for (a, b), values in edges:
+            pairs = " ".join(f'{name.replace(" ", "_")} "{value}"' for name, value in values.items())
+            lines.append(f'edge [ source "{a}" target "{b}" {pairs} ]')
+        return source("graph [\n" + "\n".join(lines) + "\n]", "plant.gml")
+    lines = [f'<node id="{id_}"/>' for id_ in nodes]
+    for (a, b), values in edges:
+        data = "".join(f'<data key="{name}">{escape(str(value))}</data>' for name, value in values.items())
+        lines.append(f'<edge source="{a}" target="{b}">{data}</edge>')
+    return source(f"<graphml><graph>{''.join(lines)}</graph></graphml>", "plant.graphml")
+
+
+each_format = pytest.mark.parametrize(
+    "format", ["csv", "xlsx", "geojson", "ofds", "node-link", "gml", "graphml"]
+)

@@ -4,7 +4,17 @@ from itertools import pairwise
 import pytest
 
 from planner.formats import InputError, Site, write
-from tests.planner.formats.support import groups, read, site_ids, source, spans, warned, xlsx
+from tests.planner.formats.support import (
+    groups,
+    read,
+    read_links,
+    routes,
+    site_ids,
+    source,
+    spans,
+    warned,
+    xlsx,
+)
 
 
 def span(uid, length, units="km"):
@@ -95,3 +105,88 @@ def test_path_requests_hold_each_lightpath_to_its_roadms():
 def test_path_requests_need_a_route():
     with pytest.raises(InputError, match="has a route"):
         write(read(MESH), "gnpy")
+
+
+def book(*rows, extra=(), **sheets):
+    nodes = [["City", "Type"], *([city, "ROADM"] for city in "ABC")]
+    header = ["Node A", "Node Z", "Distance (km)", "Cable id", *extra]
+    return xlsx(Nodes=nodes, Links=[[None, None, "east"], header, *rows], **sheets)
+
+
+def exported(plant, table, transceiver=None):
+    output = write(read_links(plant, table), "gnpy", transceiver)
+    request, *_ = json.loads(output.data)["path-request"]
+    hops = request["explicit-route-objects"]["route-object-include-exclude"]
+    return request, [hop["num-unnum-hop"]["node-id"] for hop in hops], " ".join(output.warnings)
+
+
+def test_what_a_planner_adds_to_the_workbook_is_read():
+    rows = (
+        ["A", "B", 70, "K1", "duct", "live"],
+        ["A", "C", 60, "K2", "duct", "live"],
+        ["C", "B", 5, "K3", "", "planned"],
+    )
+    core = [["Link", "From", "To", "Route"], ["L1", "B", "C", "K1; K2"]]
+
+    network = read(book(*rows, extra=["SRLG", "Status"], Core=core, Eqpt=[["Node A", "Node Z"], ["A", "B"]]))
+
+    assert (groups(network), routes(network)) == ({"duct": {"A-B", "A-C"}}, {"L1": ("A-B", "A-C")})
+    assert warned(network, "left out", '"B-C"')
+    assert warned(network, '"Eqpt" was not read')
+
+
+def test_what_a_planner_adds_to_a_span_is_read():
+    elements = [
+        {"uid": uid, "type": "Roadm", "metadata": {"location": {"latitude": 0, "longitude": 0}}}
+        for uid in "AB"
+    ]
+
+    network = read(topology([*elements, span("s", 80) | {"metadata": {"srlg": [7]}}], "AsB"))
+
+    assert (groups(network), network.sites[0].lat) == ({"7": {"A-B"}}, None)
+
+
+def test_a_workbook_without_east_and_west_is_a_planners_own():
+    links = [["Span ID", "Node A", "Node Z", "Distance (km)"], ["F1", "A", "B", 1], ["F2", "B", "C", 2]]
+    nodes = [["City", "Type"], ["A", "ROADM"], ["B", "ILA"], ["C", "ROADM"]]
+
+    assert list(spans(read(xlsx(Nodes=nodes, Links=links)))) == ["F1", "F2"]
+
+
+def test_requests_name_the_networks_own_uids_and_the_chosen_transceiver():
+    kinds = {"a": "Transceiver", "b": "Transceiver", "A": "Roadm", "B": "Roadm"}
+    elements = [{"uid": uid, "type": kind} for uid, kind in kinds.items()]
+    plant = read(topology([*elements, span("s", 80), span("t", 80)], "aAsBb", "bBtAa"))
+
+    request, hops, warnings = exported(plant, "a,b,route\nB,A,A-B\n", "Falcon")
+
+    assert (request["source"], request["destination"], hops, warnings) == ("b", "a", ["B", "A"], "")
+    assert request["path-constraints"]["te-bandwidth"]["trx_type"] == "Falcon"
+
+
+@pytest.mark.parametrize(
+    ("km", "held", "warning"),
+    [
+        (70, False, ""),
+        (120, True, "hold GNPy to the planned fibers"),
+        (400, False, "may check another route"),
+    ],
+)
+def test_a_fiber_that_is_not_the_shortest_way_is_named_or_warned_of(km, held, warning):
+    plant = read(book(["A", "B", km, "K1"], ["A", "C", 40, "K2"], ["C", "B", 40, "K3"]))
+
+    _, hops, warnings = exported(plant, "a,b,route\nB,A,K1\n")
+
+    assert hops == ["roadm B", *["fiber (B -> A)-K1"] * held, "roadm A"]
+    assert warning in warnings if warning else not warnings
+
+
+def test_guessed_uids_and_links_that_are_left_out_are_warned_of():
+    _, _, warnings = exported(read("id,a,b\nF,A,B\n"), "id,a,b,route\nL1,A,B,F\nL2,A,B,leased\nL3,A,B,\n")
+
+    assert all(phrase in warnings for phrase in ("guessed", '"trx A"', "core/L2", "core/L3"))
+
+
+def test_only_gnpy_takes_a_transceiver():
+    with pytest.raises(InputError, match="only the format gnpy"):
+        write(read(MESH), "json", "Falcon")

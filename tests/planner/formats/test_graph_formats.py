@@ -174,3 +174,24 @@ def test_sndlib_xml_says_whether_it_has_degrees():
 )
 def test_refusals(content, cause):
     assert cause in refusal(content)
+
+
+def test_a_group_box_is_no_site():
+    network = read(ZOO.replace("  edge [", '  node [ id 7 label "West" isGroup 1 ]\n  edge [', 1))
+
+    assert len(network.sites) == 4
+    assert warned(network, '"West" was not read')
+
+
+def test_a_yed_drawing_goes_by_its_labels_and_arrowheads():
+    def edge(number, source, target, label):
+        drawn = f'<Arrows source="none" target="none"/><EdgeLabel>{label}</EdgeLabel>'
+        return f'<edge id="e{number}" source="{source}" target="{target}"><data key="d">{drawn}</data></edge>'
+
+    edges = edge(0, "X", "Y", "north") + edge(1, "Y", "X", "south") + edge(2, "Y", "Z", "")
+    nodes = '<node id="X"/><node id="Y"/><node id="Z"/>'
+    graph = f'<graph edgedefault="directed">{nodes}{edges}</graph>'
+
+    network = read(f'<graphml><key id="d" yfiles.type="edgegraphics"/>{graph}</graphml>')
+
+    assert list(spans(network)) == ["north", "south", "Y-Z"]

@@ -14,7 +14,7 @@ EXAMPLES = re.findall(r"^```(\w+)\n(.*?)^```", MANUAL, re.S | re.M)
 def test_the_tables_are_one_network():
     network = read(*(text for language, text in EXAMPLES if language == "csv"))
 
-    assert routes(network) == {"L1": ("F2", "F3"), "L2": ("F1", "F3")}
+    assert routes(network) == {"L1": ("F2", "F3"), "L2": ("F1", "F3"), "L3": (), "L4": ()}
     assert network.warnings == ()
 
 

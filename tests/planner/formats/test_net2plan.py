@@ -70,3 +70,19 @@ def test_a_route_that_is_no_path_is_left_out_aloud():
 
 def test_a_traffic_matrix_is_no_plant():
     assert "traffic matrix" in refusal("<network><demandSet/></network>")
+
+
+def test_names_added_attributes_and_failed_links():
+    design = """<network version="6"><node id="2" name="X"/><node id="3" name="Y"/><node id="4" name="Z"/>
+    <layer id="1" name="WDM">
+      <link id="5" originNodeId="2" destinationNodeId="3" name="coast"><attribute key="duct" value="D1"/></link>
+      <link id="6" originNodeId="3" destinationNodeId="4"/>
+      <link id="7" originNodeId="4" destinationNodeId="3" isUp="false"/>
+    </layer><srg id="8" name="ford" links="5 6"/></network>"""
+
+    network = read(design)
+
+    assert [(fiber.id, fiber.name) for fiber in network.fibers] == [("X-Y", "coast")]
+    assert {group.id: group.fibers for group in network.risk_groups} == {"ford": ("X-Y",), "D1": ("X-Y",)}
+    assert warned(network, "left out", '"Y-Z"')
+    assert len(read(design, status=["down"]).fibers) == 2

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from planner.formats import Site, write
-from tests.planner.formats.support import read, site_ids, spans, warned
+from tests.planner.formats.support import read, site_ids, source, spans, warned
 
 ROUTE = {"type": "LineString", "coordinates": [[10, 0, 250], [10, 2, 250], [10, 1, 250]]}
 NODES = [
@@ -87,3 +87,39 @@ def test_export_draws_a_fiber_without_a_route_as_a_straight_line():
     features = json.loads(write(network, "geojson").data)["features"]
 
     assert features[-1]["geometry"] == {"type": "LineString", "coordinates": [[10, 0], [10, 1]]}
+
+
+def test_a_span_has_its_name():
+    assert read(package(SPAN | {"name": "Plateau"})).fibers[0].name == "Plateau"
+
+
+def test_a_directed_span_and_its_reverse_are_one_fiber():
+    back = {"id": "s2", "start": "2", "end": "1", "directed": True}
+
+    assert list(spans(read(package(SPAN | {"directed": True}, back, SPAN | {"id": "s3"})))) == ["s3", "s1"]
+
+
+def test_ids_hold_only_within_a_network():
+    others = [{"id": "3", "name": "Aba"}, {"id": "4", "name": "Owo"}]
+    second = package(
+        {"id": "s1", "start": "3", "end": "4"}, {"id": "s9", "start": "3", "end": "1"}, nodes=others
+    )
+
+    for files in [package(SPAN), second], [{"networks": package(SPAN)["networks"] + second["networks"]}]:
+        network = read(*files)
+
+        assert list(spans(network)) == ["Jos-Kano", "Aba-Owo"]
+        assert warned(network, '"s9"', "not among the nodes")
+
+
+def test_the_standards_tables():
+    network = read(
+        source("id,name\nn,Backbone\n", "networks.csv"),
+        "id,nodes/0/id,nodes/0/name,nodes/0/location\nn,1,Kano,POINT (10 0)\nn,2,Jos,POINT (10 1)\n",
+        "id,spans/0/id,spans/0/start,spans/0/end,spans/0/status,spans/0/route\n"
+        'n,s1,1,2,operational,"LINESTRING (10 0, 10 2, 10 1)"\nn,s2,1,2,proposed,\n',
+        "id,spans/0/id,spans/0/networkProviders/0/id\nn,s1,acme\n",
+    )
+
+    assert network.sites == (Site("Kano", 0, 10), Site("Jos", 1, 10))
+    assert spans(network) == {"s1": ("Kano", "Jos", 333.585)}

@@ -45,6 +45,7 @@ AWKWARD = [
     ),
     *('say "hi"', "[1]", '["a"]', "<&>", "Oslo", "OSLO", "Tromsø", "é", "e\u0301", "a\u200bb", "東京", "🙂"),
     *("_x0041_", "1,5", "?", "x" * 200),
+    *("TBD", "leased", "yes", "x", "1/2", "1 2", "{a}", "(a)", "Acme, Inc.", "planned", "Port 1"),
 ]
 
 
@@ -54,14 +55,17 @@ def random_network(seed):
     def maybe(value):
         return value if random.random() < 0.6 else None
 
+    def text():
+        return maybe(random.choice(AWKWARD)) or ""
+
     def point():
         return random.uniform(-180, 180), random.uniform(-90, 90)
 
     sites = []
     for id_ in random.sample(AWKWARD, 7):
         lon, lat = maybe(point()) or (None, None)
-        sites.append(Site(id_, lat, lon, maybe(random.choice(AWKWARD)) or ""))
-    risk_ids = random.sample(AWKWARD, 13)
+        sites.append(Site(id_, lat, lon, text(), roadm=text(), transceiver=text()))
+    risk_ids = random.sample(AWKWARD, 14)
     # The first six fibers are a path through the sites, for routes to follow.
     ends = [*pairwise(sites), *(random.sample(sites, 2) for _ in range(4))]
     fibers = [
@@ -73,24 +77,49 @@ def random_network(seed):
             channels=maybe(random.randrange(2000)),
             failure_probability=maybe(random.random()),
             geometry=maybe((point(), point(), point())) or (),
+            name=text(),
+            aliases=maybe(tuple(random.sample(AWKWARD, 2))) or (),
+            uids=maybe((text(), text())) or (),
         )
         for id_, (a, b) in zip(risk_ids, ends, strict=False)
     ]
     groups = [
         RiskGroup(id_, tuple(sorted(random.sample(risk_ids[:10], 3))), maybe(random.random()))
-        for id_ in risk_ids[10:]
+        for id_ in risk_ids[10:13]
     ]
+    groups += [RiskGroup(risk_ids[13], groups=maybe((risk_ids[10],)) or ())]
+    routers = random.sample([id_ for id_ in AWKWARD if id_ not in {site.id for site in sites}], 7)
 
     def link(id_):
         start, end = sorted(random.sample(range(7), 2))
+        a, b = sites[start].id, sites[end].id
+        ends = {"a_router": maybe(routers[start]) or "", "b_router": maybe(routers[end]) or ""}
+        if random.random() < 0.2:
+            return Link(id_, a, a, a_router=routers[start])
+        if random.random() < 0.3:
+            return Link(
+                id_, b, a, leased=True, risk_groups=tuple(random.sample(risk_ids[10:], random.randrange(3)))
+            )
         route = maybe(tuple(risk_ids[start:end])) or ()
         wavelength = maybe(random.randint(1, 96)) if route else None
         pinned = random.random() < 0.5
-        return Link(id_, sites[start].id, sites[end].id, route, wavelength, pinned, maybe(900.5), maybe(400))
+        return Link(id_, a, b, route, wavelength, pinned, maybe(900.5), maybe(400), **ends)
 
     name, *names = random.sample([name for name in AWKWARD if "/" not in name], 3)
-    topologies = [Topology(name, tuple(map(link, random.sample(AWKWARD, 4)))) for name in names]
-    return checked(Network(name, tuple(sites), tuple(fibers), tuple(groups), tuple(topologies)))
+    topologies = [
+        Topology(name, tuple(map(link, random.sample(AWKWARD, 4))), assumptions=maybe(("No x.",)) or ())
+        for name in names
+    ]
+    return checked(
+        Network(
+            name,
+            tuple(sites),
+            tuple(fibers),
+            tuple(groups),
+            tuple(topologies),
+            assumptions=maybe(('The "b" holds.', "The a holds.")) or (),
+        )
+    )
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -98,7 +127,12 @@ def random_network(seed):
 def test_whole_network(format, seed):
     network = random_network(seed)
 
-    assert read(write(network, format).data) == network
+    result = read(write(network, format).data)
+
+    assert result == network
+    assert [holder.assumptions for holder in (result, *result.topologies)] == [
+        holder.assumptions for holder in (network, *network.topologies)
+    ]
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -110,6 +144,7 @@ def test_plant(format, seed):
 
     assert (result.name, result.sites, result.fibers) == (network.name, network.sites, network.fibers)
     assert set(result.risk_groups) == set(network.risk_groups)
+    assert result.assumptions == network.assumptions
 
 
 def test_csv_files_in_any_order_under_any_names():
@@ -129,3 +164,12 @@ def test_geometry_longer_than_a_cell(format):
     )
 
     assert read(write(network, format).data) == network
+
+
+@pytest.mark.parametrize("format", ["json", "csv", "xlsx", "graphml", "geojson"])
+def test_twins_that_were_kept_apart_stay_apart(format):
+    network = read("id,a,b\nF1,X,Y\nF2,Y,X\n", mirrored="keep")
+
+    result = read(write(network, format).data)
+
+    assert (result.fibers, result.assumptions) == (network.fibers, network.assumptions)

@@ -1,12 +1,14 @@
 from datetime import date
 from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
+from openpyxl.styles import Font
 
 from planner.formats import InputError, template_workbook, write, write_table
-from tests.planner.formats.support import groups, read, refusal, routes, spans, warned, xlsx
+from tests.planner.formats.support import assumed, groups, links, read, refusal, routes, spans, warned, xlsx
 
 HEADER = ["ID", "From", "To", "km", "Duct"]
 ROWS = [["Span list"], HEADER, [12.0, "Oslo", "Tromsø", 1484.5, "west"], [7, "Oslo", "Bergen", "484"]]
@@ -67,6 +69,8 @@ def test_template_imports_without_a_warning():
     network = read(template_workbook().data)
 
     assert (len(network.fibers), len(routes(network)), network.warnings) == (5, 5, ())
+    assert any(link.leased for link in links(network).values())
+    assert any(link.a == link.b for link in links(network).values())
 
 
 def test_a_length_typed_beside_an_estimate_is_kept():
@@ -94,3 +98,53 @@ def test_unknown_formats_are_refused():
         write_table("t", [], [], "pdf")
     with pytest.raises(InputError, match="json, csv, xlsx, graphml, geojson, gnpy"):
         write(read("a,b\nX,Y\n"), "pdf")
+
+
+def rewritten(file, replacements):
+    with ZipFile(BytesIO(file.data)) as old, ZipFile(buffer := BytesIO(), "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for before, after in replacements.items():
+                content = content.replace(before, after)
+            new.writestr(name, content)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("number_format", "km"),
+    [('0.0" mi"', 112.65408), ('#,##0\\ "m"', 0.07), ("0\\ \\k\\m", 70), ('0.0," km"', 0.07), ("0.00", 70)],
+)
+def test_a_unit_in_the_cells_format(number_format, km):
+    def style(book):
+        book["Fibers"]["C2"].number_format = number_format
+
+    assert read(xlsx(style, Fibers=[["a", "b", "Length"], ["X", "Y", 70]])).fibers[0].km == km
+
+
+def test_hidden_and_struck_rows_are_read_aloud():
+    def mark(book):
+        book["Fibers"].row_dimensions[3].hidden = True
+        for cell in book["Fibers"][4]:
+            cell.font = Font(strike=True)
+
+    network = read(xlsx(mark, Fibers=ROWS))
+
+    assert len(network.fibers) == 2
+    assert warned(network, "hidden", ": 3.")
+    assert warned(network, "struck", ": 4.")
+    assert assumed(network, "struck through")
+
+
+def test_the_zero_of_a_formula_that_was_never_computed_is_no_value():
+    book = xlsx(Fibers=[HEADER, ["F1", "X", "Y", "=7*2"]])
+    zero = {b"<v />": b"<v>0</v>", b"<v/>": b"<v>0</v>", b"<v></v>": b"<v>0</v>"}
+
+    assert "formula" in refusal(rewritten(book, zero))
+    assert read(rewritten(book, zero | {b'fullCalcOnLoad="1"': b""})).fibers[0].km == 0
+
+
+def test_strict_open_xml():
+    usual = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    strict = rewritten(xlsx(Fibers=ROWS), {usual: b"http://purl.oclc.org/ooxml/spreadsheetml/main"})
+
+    assert len(read(strict).fibers) == 2

@@ -1,13 +1,9 @@
-"""Net2Plan designs (.n2p): the lowest layer is the plant, and each layer above it a topology.
-
-Files without a version have one "physicalTopology", and number its elements by position. Versions 2
-and 3 number links and demands within each layer, and later versions across the whole design.
-"""
+"""Reads a design: its plant with its shared risk groups, and its topologies with their routes."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from planner.formats.context import Context
@@ -16,33 +12,25 @@ from planner.formats.edges import Edge, edge_of, joined, paired
 from planner.formats.graph import Built, Graph, build
 from planner.formats.graph_records import add_nodes
 from planner.formats.identifiers import shortened, tidy, with_ids
+from planner.formats.net2plan.layers import Layer, Layers, numbered
 from planner.formats.records.attributes import Attributed, number_of, records_of
 from planner.formats.records.row import Row
 from planner.formats.records.selection import name_left_out
 from planner.formats.records.table import Table
-from planner.formats.records.vocabulary import Kind
-from planner.formats.report import in_order, quoted, refusal
+from planner.formats.records.vocabulary import VOCABULARY, Kind
+from planner.formats.report import in_order, quoted
 from planner.formats.syntax.xml_text import attributes, place
-from planner.formats.validation import derived_name, route_fault
+from planner.formats.validation import route_fault
 
-#: Marks the two nodes that stand for "anywhere" in an anycast demand, and are no places.
-_VIRTUAL_TAG = "TAGNODE_INDICATIONVIRTUAL"
-_OPTICAL_LAYERS = ("wdm", "optical", "physical", "fiber", "fibre")
 #: What Net2Plan calls every link and group that nobody has named.
 _DEFAULT_NAME = re.compile(r"(link|srg)[- ]?[0-9]+", re.I)
 #: Attributes that give the design its structure, which the vocabulary has no word for.
 _STRUCTURE = ("id", "originNodeId", "destinationNodeId", "bidirectionalPairId", "bidirectionalCouple", "isUp")
-
-
-@dataclass(eq=False, slots=True)
-class _Layer:
-    id: str
-    element: Element
-    links: dict[str, Element]
-
-    @property
-    def name(self) -> str:
-        return derived_name(self.element.get("name", "")) or f"layer {self.id}"
+#: Only the design's own structure says where a link runs, and what the links of an upper layer are.
+_NOT_BY_ATTRIBUTE = ("a", "b", "directed")
+_NOT_OF_LINKS = tuple(
+    VOCABULARY[Kind.LINKS].keys() - {"status", "in_service", "out_of_service", "medium", "type", "km"}
+)
 
 
 def recognizes(root: Element) -> bool:
@@ -53,10 +41,6 @@ def recognizes(root: Element) -> bool:
 
 def read(root: Element, file: str, context: Context) -> Network:
     return _Design(root, file, context).network()
-
-
-def _numbered(parent: Element, path: str) -> Iterator[tuple[str, Element]]:
-    return ((element.get("id", str(index)), element) for index, element in enumerate(parent.iterfind(path)))
 
 
 def _record(element: Element) -> Attributed:
@@ -77,30 +61,16 @@ class _Design:
         self.file = file
         self.context = context
         self.report = context.report
-        legacy = root.find("physicalTopology")
-        nodes = list(_numbered(root if legacy is None else legacy, "node"))
-        self.virtual = {
-            id_ for id_, node in nodes for tag in node.iterfind("tag") if _VIRTUAL_TAG in tag.get("value", "")
-        }
-        self.nodes = [(id_, node) for id_, node in nodes if id_ not in self.virtual]
-        layers = _numbered(root, "layer" if legacy is None else "physicalTopology")
-        self.layers = {id_: _Layer(id_, layer, self._links(layer)) for id_, layer in layers}
-        self.link_layers = {id_: layer for layer in self.layers.values() for id_ in layer.links}
-        #: For a link of an upper layer, the layer and the demand that carry it.
-        self.carriers = dict(self._couplings())
-        self.routes: dict[tuple[_Layer, str], list[Element]] = defaultdict(list)
-        for layer in self.layers.values():
-            routes = list(layer.element.iter("route"))
-            backups = {id_ for route in routes for id_ in route.get("backupRoutes", "").split()}
-            for route in routes:
-                if route.get("id") not in backups:
-                    self.routes[layer, route.get("demandId", "")].append(route)
+        self.layers = Layers(root, file, self.report)
 
     def network(self) -> Network:
-        bottom = self._plant_layer()
+        bottom = self.layers.plant_layer()
         graph = Graph(self.file, self.root.get("name", ""), two_way=True)
         add_nodes(
-            graph, [id_ for id_, _ in self.nodes], [_record(node) for _, node in self.nodes], self.context
+            graph,
+            [id_ for id_, _ in self.layers.nodes],
+            [_record(node) for _, node in self.layers.nodes],
+            self.context,
         )
         groups = self._risk_groups(bottom, graph)
         rows = self._table(bottom, Kind.FIBERS).rows
@@ -110,36 +80,16 @@ class _Design:
         }
         graph.edges = _two_way(edges, bottom)
         built = build(graph, self.context)
-        upper = [layer for layer in self.layers.values() if layer is not bottom and layer.links]
+        upper = [layer for layer in self.layers.by_id.values() if layer is not bottom and layer.links]
         return replace(
             built.network, topologies=tuple(self._topology(layer, bottom, built) for layer in upper)
         )
 
-    def _table(self, layer: _Layer, kind: Kind) -> Table:
+    def _table(self, layer: Layer, kind: Kind) -> Table:
         records = records_of(map(_record, layer.links.values()), f"{self.file}, layer {quoted(layer.name)}")
-        # Only the design's own structure says where a link runs.
-        without = (
-            "a",
-            "b",
-            "a_router",
-            "b_router",
-            "directed",
-            "route",
-            "route_fibers",
-            "route_sites",
-            "wavelength",
-            "leased",
-            "topology",
-        )
-        in_gbps = kind is Kind.LINKS and layer.element.get("linkCapacityUnitsName", "").casefold() == "gbps"
-        return Table(
-            records,
-            kind,
-            self.context,
-            without=without
-            + (("id", "risk_groups", "gbps", "pinned", "max_km") if kind is Kind.LINKS else ()),
-            handled=("capacity",) if in_gbps else (),
-        )
+        without = _NOT_BY_ATTRIBUTE + (_NOT_OF_LINKS if kind is Kind.LINKS else ())
+        handled = ("capacity",) if kind is Kind.LINKS and _is_in_gbps(layer) else ()
+        return Table(records, kind, self.context, without=without, handled=handled)
 
     def _number(self, element: Element, *names: str) -> float | None:
         text = next((element.attrib[name] for name in names if element.get(name)), None)
@@ -147,49 +97,10 @@ class _Design:
             self.report.problem(place(element), f"{names[0]} is {quoted(text)}, which is not a number.")
         return number_of(text)
 
-    def _links(self, layer: Element) -> dict[str, Element]:
-        # A bundle only sums up links that are listed as well.
-        bundles = {coupling.get("layerLinkId") for coupling in self.root.iterfind("sameLayerCouplingDemand")}
-        links: dict[str, Element] = {}
-        for id_, link in _numbered(layer, "link"):
-            if id_ in links:
-                self.report.problem(place(link), f"the link id {quoted(id_)} is repeated.")
-            if (
-                id_ not in bundles
-                and not {link.get("originNodeId"), link.get("destinationNodeId")} & self.virtual
-            ):
-                links[id_] = link
-        return links
-
-    def _couplings(self) -> Iterator[tuple[tuple[_Layer, str], tuple[_Layer, str]]]:
-        demand_layers = {
-            id_: layer for layer in self.layers.values() for id_, _ in _numbered(layer.element, "demand")
-        }
-        for coupling in self.root.findall("layerCoupling") + self.root.findall("layerCouplingDemand"):
-            link, demand = coupling.get("upperLayerLinkId", ""), coupling.get("lowerLayerDemandId", "")
-            upper = self.layers.get(coupling.get("upperLayerId", "")) or self.link_layers.get(link)
-            lower = self.layers.get(coupling.get("lowerLayerId", "")) or demand_layers.get(demand)
-            if upper and lower:
-                yield (upper, link), (lower, demand)
-
-    def _plant_layer(self) -> _Layer:
-        carried = {layer for layer, _ in self.carriers}
-        candidates = [layer for layer in self.layers.values() if layer.links and layer not in carried]
-        if not candidates:
-            raise refusal(
-                self.file, "this Net2Plan file has no links to read as fibers. Is it a traffic matrix?"
-            )
-        optical = [
-            layer for layer in candidates if any(word in layer.name.casefold() for word in _OPTICAL_LAYERS)
-        ]
-        if not optical and len(self.layers) > 1:
-            self.report.warn(self.file, f"the links of {quoted(candidates[0].name)} were read as the fibers.")
-        return (optical or candidates)[0]
-
-    def _risk_groups(self, bottom: _Layer, graph: Graph) -> dict[str, list[str]]:
+    def _risk_groups(self, bottom: Layer, graph: Graph) -> dict[str, list[str]]:
         """Return the SRGs of each link of the plant, and note in the graph how likely each is to be down."""
         groups: dict[str, list[str]] = defaultdict(list)
-        srgs = [*_numbered(self.root, "srg"), *_numbered(self.root, "srgInfo/srg")]
+        srgs = [*numbered(self.root, "srg"), *numbered(self.root, "srgInfo/srg")]
         uses = Counter(tidy(srg.get("name", "")) for _, srg in srgs)
         for id_, srg in srgs:
             name = tidy(srg.get("name", ""))
@@ -213,27 +124,27 @@ class _Design:
                 self.report.warn(
                     place(srg), f"{name} also holds nodes or other links. Only its fibers were kept."
                 )
+                self.report.assume(
+                    "The nodes and other links in the design's risk groups do not fail with them."
+                )
             to_fail = self._number(srg, "meanTimeToFailInHours", "mttf")
             to_repair = self._number(srg, "meanTimeToRepairInHours", "mttr")
-            known = to_fail and to_repair and min(to_fail, to_repair) > 0
-            graph.groups.append(
-                RiskGroup(
-                    name, (), to_repair / (to_fail + to_repair) if to_fail and to_repair and known else None
-                )
-            )
+            probability = None
+            if to_fail and to_repair and min(to_fail, to_repair) > 0:
+                probability = to_repair / (to_fail + to_repair)
+            graph.groups.append(RiskGroup(name, (), probability))
         return groups
 
-    def _topology(self, layer: _Layer, bottom: _Layer, built: Built) -> Topology:
+    def _topology(self, layer: Layer, bottom: Layer, built: Built) -> Topology:
         fibers = {fiber.id: fiber for fiber in built.fibers.values()}
-        in_gbps = layer.element.get("linkCapacityUnitsName", "").casefold() == "gbps"
         one_way: dict[str, Link] = {}
         for id_, element in layer.links.items():
             a, b = (element.get(side, "") for side in ("originNodeId", "destinationNodeId"))
             route = tuple(
                 built.fibers[step].id if step in built.fibers else ""
-                for step in self._path(layer, id_, bottom)
+                for step in self.layers.path(layer, id_, bottom)
             )
-            gbps = self._number(element, "capacity") if in_gbps else None
+            gbps = self._number(element, "capacity") if _is_in_gbps(layer) else None
             link = Link(
                 "", built.site_ids.get(a, a), built.site_ids.get(b, b), route, gbps=gbps, place=place(element)
             )
@@ -257,6 +168,7 @@ class _Design:
                 self.report.warn(
                     link.place, "this link comes back over other fibers. Only its way out was kept."
                 )
+                table.assume("The links that come back over other fibers fail only with their way out.")
             links.append(link)
         named = list(zip(pairs, with_ids(links), strict=True))
         name_left_out(
@@ -265,29 +177,9 @@ class _Design:
         kept = tuple(link for edge, link in named if not edge.left_out)
         return Topology(layer.name, kept, place(layer.element), in_order((), table.assumptions))
 
-    def _path(self, layer: _Layer, link: str, bottom: _Layer) -> list[str]:
-        """Follow a link down through the layers to links of the plant. Return none where the trail ends."""
-        steps, passed = [link], {layer}
-        while layer is not bottom:
-            carriers = [self.carriers.get((layer, step)) for step in steps]
-            if not carriers or not all(carrier and self.routes.get(carrier) for carrier in carriers):
-                return []
-            steps = []
-            for carrier in filter(None, carriers):
-                route, *others = self.routes[carrier]
-                if others:
-                    self.report.warn(place(route), "this demand has several routes. Only the first was kept.")
-                layer = carrier[0]
-                # A path also lists resources, such as regenerators.
-                steps += [
-                    id_
-                    for id_ in route.get("currentPath", route.get("seqLinks", "")).split()
-                    if id_ in layer.links
-                ]
-            if layer in passed or len(steps) > len(layer.links):
-                return []
-            passed.add(layer)
-        return steps
+
+def _is_in_gbps(layer: Layer) -> bool:
+    return layer.element.get("linkCapacityUnitsName", "").casefold() == "gbps"
 
 
 def _edge(id_: str, link: Element, row: Row, marks: Sequence[str]) -> Edge:
@@ -295,7 +187,7 @@ def _edge(id_: str, link: Element, row: Row, marks: Sequence[str]) -> Edge:
     return replace(edge, groups=(*marks, *edge.groups), keys=(id_,))
 
 
-def _two_way(edges: Mapping[str, Edge], layer: _Layer) -> list[Edge]:
+def _two_way(edges: Mapping[str, Edge], layer: Layer) -> list[Edge]:
     """Join the directions that the file declares to be a pair, and then any others that match."""
     single, pairs = dict(edges), []
     for id_, element in layer.links.items():
