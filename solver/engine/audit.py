@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from solver.engine.errors import listing
+from solver.engine.errors import OptionError, listing
 from solver.engine.limits import Limits
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
@@ -30,6 +30,27 @@ def violations(problem: Problem, routing: Routing) -> list[str]:
         *wavelength_violations(problem, routing),
         *_of_changes(problem, routing),
     ]
+
+
+def insist(problem: Problem, routing: Routing, maker: str) -> None:
+    """A plan that breaks a limit or leaves a link down is a bug of its maker, and must not get out."""
+    down = [f"{k.id} has no route." for k in problem.links if k.needs_route and k.id not in routing.routes]
+    if broken := [*violations(problem, routing), *down]:
+        raise RuntimeError(f"{maker} returned a routing that breaks a limit: {broken[0]}")
+
+
+def refuse_clashes(problem: Problem) -> None:
+    """A run without continuity would keep a clash of wavelengths in service."""
+    if not problem.constraints.continuity:
+        for clash in wavelength_violations(problem, problem.in_service):
+            raise OptionError(
+                f"{clash} Plan with continuity to mend that, or correct the inventory.", "continuity"
+            )
+
+
+def warnings(problem: Problem, routing: Routing) -> tuple[str, ...]:
+    """All that a planner should know about a plan."""
+    return *caveats(problem, routing), *assumptions(problem, routing)
 
 
 def caveats(problem: Problem, routing: Routing) -> list[str]:

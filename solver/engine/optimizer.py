@@ -1,4 +1,4 @@
-"""The engine's two entry points: measure a routing, and find one."""
+"""Two of the engine's entry points: measure a routing, and find one."""
 
 import math
 import threading
@@ -21,7 +21,7 @@ ALGORITHMS = ("search", "shortest", *paper.ALGORITHMS)
 DEFAULT_TIME_LIMIT = 20.0
 
 #: How long the last routing may still be measured once the limit has passed or a stop has come.
-_GRACE_SECONDS = 0.5
+GRACE_SECONDS = 0.5
 
 
 def evaluate(
@@ -75,11 +75,7 @@ def optimize(
     (2, True, [('AB',), ('CA', 'BC')])
     """
     check_options(algorithm, rounds, exact)
-    if not problem.constraints.continuity:
-        for clash in audit.wavelength_violations(problem, problem.in_service):
-            raise OptionError(
-                f"{clash} Plan with continuity to mend that, or correct the inventory.", "continuity"
-            )
+    audit.refuse_clashes(problem)
     ready()
     job = _Job(problem, algorithm, seed, rounds, exact)
 
@@ -104,7 +100,7 @@ class _Job:
 
     def plan(self, clock: Clock) -> Plan:
         self._clock, problem = clock, self._problem
-        with clock.overtime(_GRACE_SECONDS) as grace:
+        with clock.overtime(GRACE_SECONDS) as grace:
             bound = upper_bound(problem, clock)
             if bound == 0:
                 feasible.refuse_unjoined(problem)
@@ -120,8 +116,7 @@ class _Job:
                 routing = self._route(clock)
                 reached, fewest = clock.elapsed, False
                 found = measure(problem, routing, grace)
-        if broken := [*audit.violations(problem, routing), *(f"{link} has no route." for link in found.down)]:
-            raise RuntimeError(f"{self._algorithm} returned a routing that breaks a limit: {broken[0]}")
+        audit.insist(problem, routing, self._algorithm)
         return Plan(
             routing=routing,
             survivability=found,
@@ -132,7 +127,7 @@ class _Job:
             seconds=clock.elapsed,
             seconds_to_mclc=reached,
             ended="interrupted" if clock.interrupted else "time_limit" if clock.expired else "finished",
-            warnings=(*audit.caveats(problem, routing), *audit.assumptions(problem, routing)),
+            warnings=audit.warnings(problem, routing),
         )
 
     def _route(self, clock: Clock) -> Routing:

@@ -101,3 +101,42 @@ class Plan:
     def optimal(self) -> bool:
         """Whether it is proved that no routing has a higher MCLC."""
         return self.survivability.mclc >= self.upper_bound
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One point of the trade-off between safety and moves."""
+
+    routing: Routing
+    survivability: Survivability
+    #: Working lightpaths that get another route or wavelength.
+    moved: tuple[str, ...]
+    #: The expected minutes a year in which the routers are apart, and its standard error: 0 if it is exact.
+    downtime_minutes: float
+    downtime_error: float
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """The best plan that was found for each number of moves."""
+
+    #: None when no link has a lightpath in service.
+    in_service: Stage | None
+    #: By rising moves, each better than those before it and than the routing in service: on MCLC, then on
+    #: downtime. Where that routing has links down or breaks a limit it is no rival, and the first plan is
+    #: the repair with the fewest moves.
+    plans: tuple[Stage, ...]
+    #: The place in `plans` of the first with the best MCLC and 90% of the drop in downtime; None without plans.
+    recommended: int | None
+    #: No routing that meets the constraints has a higher MCLC than this, by proof.
+    upper_bound: int
+    #: The moves to the best MCLC that was found, and whether it is proved that fewer do not reach it.
+    fewest_moves: int
+    fewest_moves_proved: bool
+    seconds: float
+    #: When the search first held a plan; None without plans.
+    seconds_to_first_plan: float | None
+    #: A run that ends as "finished" gives the same curve again for the same seed.
+    ended: Literal["finished", "time_limit", "interrupted"]
+    #: What the planner should know about any of the plans, as sentences.
+    warnings: tuple[str, ...] = ()

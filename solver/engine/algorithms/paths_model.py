@@ -5,6 +5,7 @@ It is built on flows over the whole plant, never on candidate paths, so that "in
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -22,11 +23,16 @@ _UNITS_A_KM = 10**9
 
 
 class PathsModel:
-    """Links enter the model as they are asked about, unless some limit ties them all together."""
+    """Links enter the model as they are asked about, unless some limit ties them all together.
 
-    def __init__(self, limits: Limits, clock: Clock) -> None:
+    A link that is only `sketched` has no flow: it stays on its lightpath in service, or leaves it and is
+    then on no fiber at all. That admits more than can be routed, and keeps a model of few moves small.
+    """
+
+    def __init__(self, limits: Limits, clock: Clock, sketched: Collection[int] | None = None) -> None:
         self.model = cp_model.CpModel()
         self._limits, self._clock, self._size = limits, clock, 0
+        self._sketched = sketched or ()
         #: By link and then fiber: whether the lightpath is on it, and whether it runs from `a` to `b`.
         self._on: dict[int, dict[int, Variable]] = {}
         self._forward: dict[int, dict[int, Variable]] = {}
@@ -35,18 +41,20 @@ class PathsModel:
         self._runs: dict[tuple[int, int], Variable | None] = {}
         rules, links = limits.problem.constraints, limits.routed
         scarce = np.flatnonzero((limits.free > 0) & (limits.free < len(links))).tolist()
-        if scarce or rules.continuity or rules.max_changes is not None:
+        if scarce or rules.continuity or rules.max_changes is not None or sketched is not None:
             for link in links:
                 self.include(link)
             self._share_channels(scarce)
             if rules.continuity:
                 self._keep_wavelengths()
             if rules.max_changes is not None:
-                self._limit_changes(min(rules.max_changes, len(links)))
+                self.limit_changes(rules.max_changes)
 
     def include(self, link: int) -> dict[int, Variable]:
         """Give the link a lightpath. Returns whether it is on each fiber that it might use."""
-        if link not in self._on:
+        if link not in self._on and link in self._sketched:
+            self._sketch(link)
+        elif link not in self._on:
             limits = self._limits
             home = limits.home[link] if limits.may_stay[link] else ()
             open_ = set(np.flatnonzero(limits.allowed[link]).tolist())
@@ -60,6 +68,15 @@ class PathsModel:
             self._add_home(link, home, open_)
             self._limit_length(link)
         return self._on[link]
+
+    def _sketch(self, link: int) -> None:
+        limits = self._limits
+        stays = self._stays[link] = self.model.new_bool_var("")
+        self._on[link] = dict.fromkeys(limits.home[link], stays)
+        if limits.pinned[link]:
+            self.model.add(stays == 1)
+        if not limits.may_stay[link] or not limits.free[list(limits.home[link])].all():
+            self.model.add(stays == 0)
 
     def _add_flow(self, link: int, fibers: list[int]) -> None:
         """One unit flows from end to end and enters no site twice. Stray cycles can only do harm."""
@@ -131,9 +148,9 @@ class PathsModel:
             )
             model.add(sum(on for _, on in riders) <= dark.size())
 
-    def _limit_changes(self, most: int) -> None:
+    def limit_changes(self, most: int) -> None:
         live = [self._stays[link] for link, home in enumerate(self._limits.home) if home]
-        self.model.add(sum(live) >= len(live) - most)
+        self.model.add(sum(live) >= max(len(live) - most, 0))
 
     def runs(self, link: int, risk: int) -> Variable | None:
         """A variable that is true if the risk takes the link down; None if it never can."""
@@ -144,18 +161,28 @@ class PathsModel:
             on = self.include(link)
             fibers = sorted(problem.fiber_number[name] for name in problem.risk_fibers[risk])
             exposed = [on[fiber] for fiber in fibers if fiber in on]
-            if len(exposed) > 1:
+            if len(exposed) > 1 and link not in self._sketched:
                 any_of = self.model.new_bool_var("")
                 self.model.add_bool_and([~variable for variable in exposed]).only_enforce_if(~any_of)
                 exposed = [any_of]
             self._runs[link, risk] = exposed[0] if exposed else None
         return self._runs[link, risk]
 
+    def leaving(self, solver: cp_model.CpSolver) -> list[int]:
+        """The links that the solver does not hold to a lightpath in service."""
+        return [link for link, stays in self._stays.items() if not solver.boolean_value(stays)]
+
     def read(self, solver: cp_model.CpSolver, others: Draft | None = None) -> Draft:
-        """The solver's routing, with the links that are not in the model as in `others`."""
+        """The solver's routing, with the links that are not in the model as in `others`.
+
+        A sketched link that leaves its lightpath has no route.
+        """
         count = len(self._limits.link_ends)
         routes: list[tuple[int, ...]] = list(others.routes) if others else [()] * count
         for link, on in self._on.items():
+            if link in self._sketched:
+                routes[link] = self._limits.home[link] if solver.boolean_value(self._stays[link]) else ()
+                continue
             step = {}
             for fiber, variable in on.items():
                 if solver.boolean_value(variable):

@@ -13,7 +13,7 @@ from itertools import count
 
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.descent import Descent
-from solver.engine.algorithms.proof import Question
+from solver.engine.algorithms.proof import CLIMB_STEPS_A_LINK, MOST_DOUBLINGS, PROOF_EFFORT, Question
 from solver.engine.algorithms.ranking import Candidate, score
 from solver.engine.algorithms.workbench import Draft, Workbench
 from solver.engine.clock import Clock
@@ -24,11 +24,8 @@ from solver.engine.problem import Problem
 from solver.engine.records import Routing
 from solver.engine.results import Progress
 
-_CLIMB_STEPS_A_LINK = 100
 #: In links times the bound.
 _LARGEST_LEAP = 200
-_PROOF_EFFORT = 0.25
-_MOST_DOUBLINGS = 10
 _FEW_CUTS = 2_000
 #: A sweep is one step for each link. The first round has at least this many, and more if they are cheap.
 _FEWEST_SWEEPS, _FIRST_ROUND_WORK = 10, 8_000_000
@@ -77,7 +74,7 @@ class Search:
         with suppress(OutOfTimeError), ThreadPoolExecutor(2) as threads:
             self._leap()
             for doublings in count():
-                effort = 2 ** min(doublings, _MOST_DOUBLINGS)
+                effort = 2 ** min(doublings, MOST_DOUBLINGS)
                 self._raise_mclc(effort)
                 if self._counted != self._best.mclc:
                     self._count_best()
@@ -133,7 +130,7 @@ class Search:
         """A small problem usually reaches its bound at once, and the levels between would double the time."""
         links = len(self._limits.home)
         if self._best.mclc + 1 < self._bound and links * self._bound <= _LARGEST_LEAP:
-            if self._bench.climb(self._bound, _CLIMB_STEPS_A_LINK * links // 10, self._clock):
+            if self._bench.climb(self._bound, CLIMB_STEPS_A_LINK * links // 10, self._clock):
                 self._offer(Candidate(self._bench.draft(), self._witness(self._bound, self._clock)))
             else:
                 self._bench.forget_conflicts()
@@ -145,11 +142,11 @@ class Search:
         while self._best.mclc < self._bound and not clock.expired:
             target = self._best.mclc + 1
             self._announce(f"looking for MCLC {target}")
-            if not bench.climb(target, effort * _CLIMB_STEPS_A_LINK * len(self._limits.home), clock):
+            if not bench.climb(target, effort * CLIMB_STEPS_A_LINK * len(self._limits.home), clock):
                 if self._question is None or self._question.target != target:
                     self._question = Question(bench, target)
                 self._announce(f"proving whether MCLC {target} can be reached")
-                if not self._question.work(effort * _PROOF_EFFORT, clock):
+                if not self._question.work(effort * PROOF_EFFORT, clock):
                     if self._question.refuted:
                         self._bound = target - 1
                     return
@@ -227,7 +224,7 @@ class Search:
         while not self._min_cuts_optimal and self._best.min_cuts < math.inf:
             self._bench.load(self._best.draft)
             if not self._single_cuts.work(
-                4 * effort * _PROOF_EFFORT, self._clock, int(self._best.min_cuts) - 1
+                4 * effort * PROOF_EFFORT, self._clock, int(self._best.min_cuts) - 1
             ):
                 return
             self._offer_draft(self._bench.draft())

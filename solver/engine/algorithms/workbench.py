@@ -1,7 +1,8 @@
 """The typed face of the search kernels: one routing in arrays, and what can be done to it."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -153,6 +154,31 @@ class Workbench:
     def load_by_fiber(self) -> Ints:
         return self._board.load
 
+    @property
+    def moves(self) -> int:
+        return int(self._board.state[board.MOVES])
+
+    @property
+    def most_moves(self) -> int:
+        return self._ground.most_moves
+
+    def moving_at_most(self, moves: int) -> AbstractContextManager[None]:
+        """Inside the block, a tighter limit on changes holds."""
+        return self._on(self._ground._replace(most_moves=min(moves, self.most_moves)))
+
+    def moving_only(self, links: Collection[int]) -> AbstractContextManager[None]:
+        """Inside the block, other links stay as they lie. The caller sees to the limit on changes."""
+        pinned = self._ground.pinned | np.isin(self._links, list(links), invert=True)
+        return self._on(self._ground._replace(pinned=pinned, most_moves=UNLIMITED))
+
+    @contextmanager
+    def _on(self, ground: board.Ground) -> Iterator[None]:
+        usual, self._ground = self._ground, ground
+        try:
+            yield
+        finally:
+            self._ground = usual
+
     def draft(self) -> Draft:
         return _draft(self._board.route, self._board.hops, self._board.wavelength)
 
@@ -161,8 +187,15 @@ class Workbench:
             self.lift(link)
 
     def load(self, draft: Draft) -> None:
-        self.clear()
-        for link in self._links:
+        now = self.draft()
+        changed = [
+            link
+            for link in self._links
+            if (now.routes[link], now.wavelengths[link]) != (draft.routes[link], draft.wavelengths[link])
+        ]
+        for link in changed:
+            self.lift(link)
+        for link in changed:
             self.lay(link, draft)
 
     def lift(self, link: int) -> None:

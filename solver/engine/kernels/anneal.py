@@ -20,6 +20,7 @@ from solver.engine.kernels.board import (
     lay,
     lay_shortest,
     lift,
+    path_length,
     same_path,
     uniform,
     wavelength_for,
@@ -76,14 +77,6 @@ def new_annealing(board: Board, worth: Floats, mclc: int, recount: bool) -> Anne
         ones=np.ones(risks),
         totals=np.zeros(3),
     )
-
-
-@inner
-def _length(ground: Ground, path: Ints) -> float:
-    length = 0.0
-    for fiber in path:
-        length += ground.length[fiber]
-    return length
 
 
 @inner
@@ -295,7 +288,9 @@ def anneal(
             cuts -= _old_tolls(ground, board, layer, walk, run, lifted, stop)
         if cuts < np.inf:
             for turn in range(lifted):
-                length += _length(ground, _kept(run, MOST_LIFTED + turn)) - _length(ground, _kept(run, turn))
+                length += path_length(ground, _kept(run, MOST_LIFTED + turn)) - path_length(
+                    ground, _kept(run, turn)
+                )
         change = cuts + _A_MOVE * moves + _ALL_FIBERS * length / all_fibers
         accepted = abs(change) < np.inf and change <= -heat * np.log(1 - uniform(board))
         _restore(ground, board, run, lifted, MOST_LIFTED if accepted else 0)

@@ -100,6 +100,14 @@ def same_path(one: Ints, other: Ints) -> bool:
 
 
 @inner
+def path_length(ground: Ground, path: Ints) -> float:
+    length = 0.0
+    for fiber in path:
+        length += ground.length[fiber]
+    return length
+
+
+@inner
 def home_of(ground: Ground, link: int) -> Ints:
     return ground.home.item[ground.home.start[link] : ground.home.start[link + 1]]
 

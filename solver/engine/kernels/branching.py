@@ -141,7 +141,7 @@ def _meet(graph: Graph, walk: Walk) -> int:
 
 
 @hot
-def _find_path(graph: Graph, walk: Walk) -> int:
+def find_path(graph: Graph, walk: Walk) -> int:
     """The goal that a surviving path from the source ends at, or -1. `before` and `via` lead back."""
     return _meet(graph, walk) if walk.state[SINK] >= 0 else explore(graph, walk, walk.state[SOURCE], True)
 
@@ -185,7 +185,7 @@ def _choose_options(layer: Layer, walk: Walk, end: int, depth: int) -> None:
         for slot in range(blocked, top):
             set_failed(layer, walk, walk.options[slot], True)
         blocked = top
-        end = _find_path(layer.graph, walk)
+        end = find_path(layer.graph, walk)
         if end < 0:
             break
         top = _open_risks(layer, walk, end, top)
@@ -217,7 +217,7 @@ def _narrow_last_options(layer: Layer, walk: Walk, end: int, depth: int) -> None
 def _visit(layer: Layer, walk: Walk, depth: int, supersets: bool) -> bool:
     """Lay out the options at a new depth. Returns whether the source is cut off there."""
     walk.first[depth] = walk.turn[depth] = walk.after[depth] = walk.after[depth - 1] if depth else 0
-    end = _find_path(layer.graph, walk)
+    end = find_path(layer.graph, walk)
     if end >= 0:
         if depth < walk.state[LIMIT]:
             _choose_options(layer, walk, end, depth)

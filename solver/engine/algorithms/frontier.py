@@ -1,0 +1,212 @@
+"""The best routing known for each number of moves, and the local search that improves on them.
+
+Effort is counted in work and never in seconds, so that the same seed gives the same frontier.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from solver.engine.algorithms.scales import Costs, Point, Scales
+from solver.engine.algorithms.workbench import Draft
+from solver.engine.clock import Clock
+from solver.engine.metrics.cuts import WORK_PER_SECOND
+
+#: About what laying a link costs besides finding cuts: once, and for each fiber of the plant.
+_WORK_A_RELAY, _WORK_A_FIBER = 4_000, 15
+#: After this much work in one step, what a link could gain earlier is trusted to be no less now.
+_WORK_A_STEP = WORK_PER_SECOND // 200
+_MOVES_TRIED = 2
+_MOST_SWEEPS = 4
+_MOST_LIFTED = 4
+
+
+class Frontier:
+    """Starts from `start`, and calls `changed` whenever it holds a better routing."""
+
+    def __init__(
+        self, bench: Scales, start: Point, clock: Clock, changed: Callable[[], None] = lambda: None
+    ) -> None:
+        self._bench, self._clock, self._changed = bench, clock, changed
+        self._best = {start.moves: start}
+        limits = bench.limits
+        self._movable = [link for link in limits.routed if not limits.pinned[link]]
+        self._homeless = [link for link in self._movable if not limits.home[link]]
+        ends = [limits.problem.nodes_of(link) for link in limits.problem.links]
+        at: dict[int, list[int]] = defaultdict(list)
+        for link in self._movable:
+            for node in ends[link]:
+                at[node].append(link)
+        #: For each end of each link, the links there that may move.
+        self._beside = [[at[node] for node in pair] for pair in ends]
+        #: For a routing, the share of the downtime that moving each link was last seen to remove.
+        self._hopes: dict[Draft, dict[int, float]] = {}
+        self._extended: set[Draft] = set()
+        self._shortened: set[Draft] = set()
+        self._relays = 0
+
+    @property
+    def work(self) -> int:
+        fibers = len(self._bench.limits.length)
+        return self._bench.work + self._relays * (_WORK_A_RELAY + _WORK_A_FIBER * fibers)
+
+    def curve(self) -> list[Point]:
+        """By rising moves, the routings that gain enough on the one before to be worth their extra moves."""
+        points: list[Point] = []
+        for _, point in sorted(self._best.items()):
+            if points:
+                last = points[-1]
+                price = self._bench.least_gain * (point.moves - last.moves)
+                if (-point.mclc, point.cost + price) >= last.rank:
+                    continue
+            points.append(point)
+        return points
+
+    @property
+    def best(self) -> Point:
+        return self.curve()[-1]
+
+    def fewest(self, mclc: int) -> Point:
+        """The routing with the fewest moves that is known to reach this MCLC."""
+        return next(point for point in self.curve() if point.mclc >= mclc)
+
+    def offer(self, changed: Iterable[int] | None = None) -> Point:
+        """Take in the routing on the bench, once it is rid of the moves and detours that buy nothing.
+
+        With `changed`, it was rid of them until those links were laid anew.
+        """
+        point = self._bench.point(self._clock)
+        try:
+            for _ in range(_MOST_SWEEPS):
+                before, point = point, self._polish(point, changed)
+                if point is before:
+                    break
+                changed = None
+        finally:  # when time runs out, a higher MCLC is worth having as it is
+            known = self._best.get(point.moves)
+            if known is None or point.rank < known.rank:
+                self._best[point.moves] = point
+                self._changed()
+        return point
+
+    def _polish(self, point: Point, changed: Iterable[int] | None) -> Point:
+        bench, links = self._bench, [*point.moved, *self._homeless]
+        if changed is not None and len(links) > 12:
+            near = self._near(point, changed)
+            links = [link for link in links if link in near]
+        for link in links:
+            self._relay(link, point, bench.least_gain)
+        after = bench.point(self._clock)
+        if self._charged(after) < self._charged(point):
+            return after
+        bench.load(point.draft)
+        return point
+
+    def _charged(self, point: Point) -> tuple[int, float]:
+        return -point.mclc, point.cost + self._bench.least_gain * point.moves
+
+    def _relay(self, link: int, like: Point, a_move: float, noise: float = 0.0) -> Costs:
+        self._relays += 1
+        return self._bench.relay(link, like, a_move, self._clock, noise)
+
+    def _near(self, point: Point, links: Iterable[int]) -> set[int]:
+        """The links that share a router with one of these, or a fiber with its lightpath or that in service."""
+        routes, home = point.draft.routes, self._bench.limits.home
+        fibers = {fiber for link in links for fiber in (*routes[link], *home[link])}
+        near = {other for link in links for end in self._beside[link] for other in end}
+        return near | {link for link in self._movable if not fibers.isdisjoint(routes[link])}
+
+    def explore(self, work: float = math.inf) -> None:
+        """Try one move more and one fewer from each routing of the curve, until all are tried or `work` is."""
+        until = self.work + work
+        while self.work < until:
+            curve = self.curve()
+            if point := next((p for p in reversed(curve) if p.draft not in self._shortened), None):
+                self._shortened.add(point.draft)
+                self._shorten(point)
+            elif point := next((p for p in curve if p.draft not in self._extended), None):
+                self._extended.add(point.draft)
+                self._extend(point)
+            else:
+                return
+
+    def _extend(self, point: Point) -> None:
+        bench = self._bench
+        if point.moves >= bench.most_moves or point.mclc == 0:
+            return
+        bench.load(point.draft)
+        hopes, until = dict(self._hopes.get(point.draft, {})), self.work + _WORK_A_STEP
+        found: list[tuple[float, int, Draft]] = []
+        staying = set(self._movable) - {*point.moved, *self._homeless}
+        for link in sorted(staying, key=lambda link: (-hopes.get(link, math.inf), link)):
+            if found and self.work > until and hopes.get(link, math.inf) <= max(found)[0]:
+                break
+            costs = self._relay(link, point, 0.0)
+            hopes[link] = costs.before - costs.after
+            if hopes[link] > 0:
+                if hopes[link] > bench.least_gain * point.chance:
+                    found.append((hopes[link], link, bench.draft()))
+                bench.lift(link)
+                bench.lay(link, point.draft)
+        self._hopes[point.draft] = hopes
+        for _, link, draft in sorted(found, reverse=True)[:_MOVES_TRIED]:
+            bench.load(draft)
+            self._follow(point, [link])
+
+    def _shorten(self, point: Point) -> None:
+        bench, losses = self._bench, []
+        bench.load(point.draft)
+        for link in point.moved:
+            costs = self._relay(link, point, 0.0)
+            bench.lift(link)
+            bench.lay(link, point.draft)
+            if costs.at_home < math.inf:
+                losses.append((costs.at_home - costs.before, link))
+        for _, link in sorted(losses)[:_MOVES_TRIED]:
+            bench.load(point.draft)
+            bench.lift(link)
+            bench.lay_at_home(link)
+            self._follow(point, [link])
+
+    def _follow(self, origin: Point, changed: list[int]) -> None:
+        """Offer the routing on the bench, which differs from `origin` in these links."""
+        point = self.offer(changed)
+        if point.mclc == origin.mclc and point.draft not in self._hopes:
+            near, hopes = self._near(point, changed), self._hopes.get(origin.draft, {})
+            self._hopes[point.draft] = {link: gain for link, gain in hopes.items() if link not in near}
+
+    def shake(self, work: float, steps: int) -> None:
+        """Lay a few related links anew together, which finds the moves that pay only with one another."""
+        bench, random, until = self._bench, self._bench.random, self.work + work
+        for _ in range(steps if self._movable else 0):
+            if self.work > until:
+                return
+            curve = self.curve()
+            point = random.choice(curve)
+            links = self._related(point)
+            bench.load(point.draft)
+            for link in links:
+                bench.lift(link)
+            a_move, noise = bench.least_gain ** random.random() / 2, random.choice((0.0, 0.0, 1.0))
+            if all(self._relay(link, point, a_move, noise).after < math.inf for link in links):
+                found = bench.point(self._clock)
+                rival = next((p for p in reversed(curve) if p.moves <= found.moves), None)
+                if found.draft != point.draft and (
+                    rival is None or (-found.mclc, found.cost - 0.1) < rival.rank
+                ):
+                    self._follow(point, links)
+
+    def _related(self, point: Point) -> list[int]:
+        random, fresh = self._bench.random, [*point.moved, *self._homeless]
+        links = [random.choice(fresh if fresh and random.random() < 0.6 else self._movable)]
+        for _ in range(random.randint(1, _MOST_LIFTED - 1)):
+            anchor, draw = random.choice(links), random.random()
+            if draw < 0.6:
+                links.append(random.choice(random.choice(self._beside[anchor])))
+            else:
+                links.append(
+                    random.choice(fresh if fresh and draw < 0.75 else sorted(self._near(point, [anchor])))
+                )
+        links = list(dict.fromkeys(links))
+        random.shuffle(links)
+        return links

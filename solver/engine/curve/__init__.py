@@ -1,0 +1,1 @@
+"""The trade-off between safety and the number of lightpaths that move."""
