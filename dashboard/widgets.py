@@ -21,7 +21,7 @@ _COLORS = {"good": "teal", "bad": "red", "warn": "orange", "info": "blue", "plai
 
 EXPLANATIONS = {
     "mclc": "MCLC (min cross-layer cut) is the fewest failures at once that split the routers.",
-    "min_cuts": "The sets of that many failures that do it. At equal MCLC, fewer is better.",
+    "min_cuts": "The smallest sets of failures that split the routers. At equal MCLC, fewer is better.",
     "wlf": "How evenly links spread over the fibers, from 1 up to MCLC.",
     "downtime": "The expected time a year that some router is cut off.",
     "km": "All lightpaths together. Protection costs length.",
@@ -96,9 +96,13 @@ def tile(label: str, value: Any, about: str) -> Any:
     return dmc.Paper(dmc.Stack(parts, gap=2), withBorder=True, p="sm", h="100%")
 
 
+def cuts_title(mclc: int) -> str:
+    return "Single points of failure" if mclc == 1 else f"Sets of {mclc} failures that split it"
+
+
 def figures_of(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
     """Each metric's name and its value in words. What is not exact says so."""
-    pending = "not measured" if evaluation.downtime_minutes is None else "not defined"
+    pending = "not measured"
     wlf = (
         None
         if evaluation.wlf_low is None
@@ -113,7 +117,10 @@ def figures_of(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
     return {
         "mclc": ("MCLC", str(evaluation.mclc)),
         "min_cuts": ("Minimum cuts", sentences.cut_count(evaluation.min_cuts, evaluation.min_cuts_at_least)),
-        "wlf": ("Weighted load factor", sentences.interval(wlf, pending)),
+        "wlf": (
+            "Weighted load factor",
+            sentences.interval(wlf, "not defined" if evaluation.site_failures else pending),
+        ),
         "downtime": ("Downtime a year", pending if minutes is None else f"≈ {sentences.duration(minutes)}"),
         "km": ("Length", km),
     }

@@ -102,7 +102,7 @@ def import_files(
         for topology in onto.topologies.select_related("revision")
     )
     plant = replace(revisions.plant_of(onto.current), name=onto.name, topologies=known)
-    document = formats.read_topologies(sources[0] if len(sources) == 1 else sources, plant, options, name)  # type: ignore
+    document = formats.read_topologies(sources, plant, options, name)
     return store(document, by=by, dry_run=dry_run, based_on=onto.current.number)
 
 

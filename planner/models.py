@@ -217,6 +217,8 @@ class Routing(models.Model):
     topology_revision = models.ForeignKey(TopologyRevision, models.PROTECT, related_name="+")
     #: The algorithm that made it, or "imported".
     algorithm = models.CharField(max_length=20)
+    #: What it was ranked by after MCLC, and so what it is judged by: cuts, downtime or traffic.
+    objective = models.CharField(max_length=10, default="cuts")
     digest = models.CharField(max_length=64)
     created_at = models.DateTimeField(default=timeline.now)
 

@@ -114,6 +114,7 @@ def store(
     topology: models.TopologyRevision,
     links: Sequence[formats.Link],
     algorithm: str,
+    objective: str = "cuts",
 ) -> models.Routing:
     """Store the routes of `links` as a routing on these revisions."""
     routed = [link for link in links if link.route]
@@ -122,6 +123,7 @@ def store(
         network_revision=plant,
         topology_revision=topology,
         algorithm=algorithm,
+        objective=objective,
         digest=routes_digest(routed),
     )
     link_ids = dict(topology.links.values_list("key", "pk"))

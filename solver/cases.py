@@ -84,9 +84,9 @@ class Case:
             for link in self.in_service.links
         ]
 
-    def store(self, routing: engine.Routing, algorithm: str) -> models.Routing:
+    def store(self, routing: engine.Routing, algorithm: str, objective: str = "cuts") -> models.Routing:
         return routings.store(
-            self.topology.network.current, self.topology.current, self.links_on(routing), algorithm
+            self.topology.network.current, self.topology.current, self.links_on(routing), algorithm, objective
         )
 
 

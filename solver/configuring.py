@@ -10,6 +10,7 @@ from planner.models import Topology
 from solver.cases import Case
 from solver.engine import Constraints, OptionError
 from solver.engine.optimizer import check_options
+from solver.inputs import DECLARED
 from solver.models import NightlySettings, Run
 from solver.options import Options, refuse_long_limit
 from solver.standing import following
@@ -36,6 +37,10 @@ def configure(topology: Topology, values: Mapping[str, Any], by: str) -> Nightly
         check_options(algorithm, None, False)
     if "search" in settings.compare:
         raise OptionError("search runs every night. Name other algorithms to compare it with.", "compare")
+    if settings.propose not in DECLARED["propose"].choices:
+        raise OptionError(
+            f'A night proposes the "recommended" or the "safest", not "{settings.propose}".', "propose"
+        )
     if settings.target_mclc is not None and not 1 <= settings.target_mclc <= _LARGEST:
         raise OptionError(f"The target MCLC must be from 1 to {_LARGEST}, not {settings.target_mclc}.")
     if (settings.max_changes or 0) > _LARGEST:

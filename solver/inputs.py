@@ -17,10 +17,16 @@ _RIVALS = [name for name in ALGORITHMS if name != "search"]
 DECLARED = _OPTIONS | {
     "enabled": Declared(bool, "Plan it every night", "Whether the nightly job takes it"),
     "target_mclc": Declared(int, "Target MCLC", "Alert when it is below this", "K", low=1, nullable=True),
+    "propose": Declared(
+        str,
+        "What to propose",
+        "The most safety for the fewest moves, or the safest whatever it moves",
+        choices=("recommended", "safest"),
+    ),
     "compare": Declared(str, "Also run", "Other algorithms, for the history", "ALGORITHM", "list", _RIVALS),
 }
 #: A topology's nightly settings.
-SETTINGS = ("enabled", "time_limit", "target_mclc", *LIMITS, "compare")
+SETTINGS = ("enabled", "time_limit", "target_mclc", *LIMITS, "compare", "propose")
 STARTED_BY_USERS = [name for name, kind in KINDS.items() if kind.title]
 
 

@@ -1,6 +1,7 @@
 """What the work of every kind of run is given, and what it gives back."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from planner.errors import ConflictError
@@ -36,6 +37,12 @@ class Job:
         persistently(lambda: evaluations.record(self.case, Point.IN_SERVICE, evaluation, self.run))
         return evaluation
 
+    def glance_at_service(self) -> Evaluation | None:
+        """Like `measure_in_service`, for a search that should not wait long for it. None if it takes too long."""
+        with suppress(engine.OutOfTimeError):
+            return self.measure_in_service(max(self.options.time_limit / 20, 0.4))
+        return None
+
     def plan(self, algorithm: str) -> engine.Plan:
         options = self.options
         return engine.optimize(
@@ -47,4 +54,14 @@ class Job:
             exact=options.exact,
             stop=self.monitor.stop,
             progress=self.monitor.report,
+        )
+
+    def trace(self) -> engine.Tradeoff:
+        options, monitor = self.options, self.monitor
+        return engine.tradeoff(
+            self.case.problem,
+            time_limit=options.time_limit,
+            seed=options.seed,
+            stop=monitor.stop,
+            progress=monitor.report,
         )

@@ -22,6 +22,7 @@ KINDS = {
     "optimize": Kind(
         "solver.planning.optimize", (*_SEARCH, "algorithm", "rounds", "exact"), "The safest routing"
     ),
+    "tradeoff": Kind("solver.tradeoffs.trace", _SEARCH, "Safety against moves"),
     "evaluate": Kind(
         "solver.planning.evaluate",
         ("time_limit", "seed", "routing", "site_failures", "all_metrics", "pair", *RATES),

@@ -73,6 +73,8 @@ class NightlySettings(models.Model):
     max_changes = models.PositiveIntegerField(null=True, blank=True)
     avoid = ArrayField(models.TextField(), default=list, blank=True)
     continuity = models.BooleanField(default=False)
+    #: "recommended" for the plan that the trade-off recommends, or "safest" for what optimize finds.
+    propose = models.CharField(max_length=12, default="recommended")
     #: Other algorithms to run, for comparison only.
     compare = ArrayField(models.TextField(), default=list, blank=True)
     changed_at = models.DateTimeField(default=timeline.now)
@@ -117,6 +119,7 @@ class Run(models.Model):
         EVALUATE = "evaluate"
         ADVISE = "advise"
         NIGHTLY = "nightly"
+        TRADEOFF = "tradeoff"
 
     class Status(models.TextChoices):
         QUEUED = "queued"

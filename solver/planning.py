@@ -1,11 +1,9 @@
 """The evaluate and optimize use cases."""
 
 import time
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from solver import engine
 from solver.conversion import routing_of
 from solver.engine.metrics.pairs import pair_metrics
 from solver.engine.metrics.report import all_metrics
@@ -54,9 +52,7 @@ def evaluate(job: Job) -> Conclusion:
 
 
 def optimize(job: Job) -> Conclusion:
-    case, algorithm, live = job.case, job.options.algorithm, None
-    with suppress(engine.OutOfTimeError):
-        live = job.measure_in_service(max(job.options.time_limit / 20, 0.4))
+    case, algorithm, live = job.case, job.options.algorithm, job.glance_at_service()
     plan = job.plan(algorithm)
     job.monitor.stage("measuring the downtime")
     judgment = proposals.weigh(case, plan.routing, evaluations.figures(case, plan.survivability), live)

@@ -1,5 +1,6 @@
 """One metric over time."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,10 @@ from dashboard.figures import style
 from dashboard.figures.style import plain
 
 _MOST_LARGE_MARKS = 90
+_MINUTES = {
+    "1 ms": 1 / 60_000, "10 ms": 1 / 6000, "0.1 s": 1 / 600, "1 s": 1 / 60, "10 s": 1 / 6, "1 min": 1, "10 min": 10,
+    "1 h": 60, "10 h": 600, "4 days": 5760, "1 month": 43_800, "1 year": 525_600,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,12 @@ class Event:
     at: datetime
     is_adoption: bool
     text: str
+
+
+def downtime_axis(minutes: Sequence[float]) -> dict[str, Any]:
+    """A log scale in units that people use, for values above 0."""
+    span = [math.log10(min(minutes)) - 0.6, math.log10(max(minutes)) + 0.6]
+    return {"type": "log", "tickvals": list(_MINUTES.values()), "ticktext": list(_MINUTES), "range": span}
 
 
 def _local(moment: datetime) -> str:

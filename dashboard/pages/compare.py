@@ -1,5 +1,6 @@
 """Two routings side by side, the moves between them, and adoption."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -9,7 +10,7 @@ from dashboard import session, widgets
 from dashboard.figures import style
 from dashboard.figures.plant_map import PlantMap
 from dashboard.navigation import Page, View, go, href, param
-from dashboard.pages import choices, panels
+from dashboard.pages import choices, panels, plans
 from dashboard.pages.scene import Scene
 from dashboard.widgets import cell
 from planner import formats, lookup
@@ -19,7 +20,8 @@ from planner.phrases import counted
 from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
-from solver.standing import activity, proposals, sentences, terms
+from solver.models import Run
+from solver.standing import activity, offers, proposals, sentences, terms
 from solver.standing.overview import Standing
 from solver.standing.proposals import Judgment
 
@@ -60,7 +62,8 @@ def page(view: View) -> Page:
         nothing = widgets.empty("Nothing to compare yet", "This topology has no routing.", *start)
         return Page("Compare", str(number), [title, picker, nothing])
 
-    defaults = _defaults(standing, recent)
+    run = offers.curve(case)
+    defaults = _defaults(standing, run, recent)
     pair = [_routing(view.number(side), default) for side, default in zip("ab", defaults, strict=True)]
     judgments = [_judged(case, routing) for routing in pair]
     old, new = (
@@ -72,7 +75,7 @@ def page(view: View) -> Page:
     ]
     shown = Page(
         "Compare",
-        repr((number, pair, topology.in_service_id, state, judgments[1] and judgments[1].objections)),
+        repr((number, pair, topology.in_service_id, state, run, judgments[1] and judgments[1].objections)),
         waiting=activity.is_busy(topology),
     )
     offered = [
@@ -99,8 +102,8 @@ def page(view: View) -> Page:
         dmc.GridCol(
             dmc.Stack(
                 [
-                    _metrics(old, new, standing.target_mclc),
                     _actions(case, judgments[1], pair[0], pair[1], len(moves)),
+                    _metrics(old, new, judgments, standing.target_mclc),
                 ]
             ),
             span={"base": 12, "md": 5},
@@ -110,6 +113,7 @@ def page(view: View) -> Page:
     shown.content = [
         title,
         dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}),
+        plans.chart(run, new, judgments[1]),
         dmc.Grid(columns),
         widgets.assumptions(case.assumptions),
     ]
@@ -126,9 +130,14 @@ def _judged(case: Case, routing: Routing) -> Judgment | None:
         return None
 
 
-def _defaults(standing: Standing, recent: list[Routing]) -> tuple[Routing, Routing]:
+def _defaults(standing: Standing, curve: Run | None, recent: list[Routing]) -> tuple[Routing, Routing]:
     old = standing.topology.in_service or recent[-1]
-    return old, standing.proposal.routing if standing.proposal else next((r for r in recent if r != old), old)
+    likely = [
+        standing.proposal.routing if standing.proposal else None,
+        curve.routing if curve else None,
+        *recent,
+    ]
+    return old, next((routing for routing in likely if routing and routing != old), old)
 
 
 def _routing(number: int | None, default: Routing) -> Routing:
@@ -142,8 +151,7 @@ def _label(routing: Routing, in_service: int | None) -> str:
     return f"Routing {routing.pk}: {routing.algorithm}, {state}"
 
 
-def _metrics(old: Scene, new: Scene, target: int | None) -> Any:
-    figures = [widgets.figures_of(scene.evaluation) if scene.evaluation else None for scene in (old, new)]
+def _metrics(old: Scene, new: Scene, judgments: list[Judgment | None], target: int | None) -> Any:
     rows: list[list[Any]] = [[dmc.Text("Verdict", size="sm", fw=600)]]
     for scene in (old, new):
         if scene.evaluation is None:
@@ -164,12 +172,36 @@ def _metrics(old: Scene, new: Scene, target: int | None) -> Any:
                     className=f"tone-{tone}",
                 )
             )
-    for name, (label, _) in (figures[0] or figures[1] or {}).items():
-        title = [dmc.Text(label, size="sm", fw=600), widgets.note(widgets.EXPLANATIONS[name])]
-        rows.append([title, *(known[name][1] if known else "–" for known in figures)])
+    for label, about, values in _figures(old, new, judgments):
+        rows.append([[dmc.Text(label, size="sm", fw=600), widgets.note(about)], *values])
     if old.routed.down or new.routed.down:
         rows.append([dmc.Text("Links down", size="sm", fw=600), len(old.routed.down), len(new.routed.down)])
     return widgets.card(None, widgets.table(("On today's inventory", "From", "To"), rows))
+
+
+def _figures(
+    old: Scene, new: Scene, judgments: list[Judgment | None]
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Each figure's name, what it means, and its value on both sides."""
+    sides = [scene.evaluation for scene in (old, new)]
+    words = [widgets.figures_of(side) if side else None for side in sides]
+    # Only cuts of one size can be compared by their number, and the safer side has none of the smaller size.
+    size = min((side.mclc for side in sides if side), default=0)
+    for name, (label, _) in (words[0] or words[1] or {}).items():
+        values = [known[name][1] if known else "–" for known in words]
+        if name == "min_cuts" and size:
+            counts = [
+                "none" if side and side.mclc > size else value
+                for side, value in zip(sides, values, strict=True)
+            ]
+            yield widgets.cuts_title(size), "Fewer is better.", counts
+        elif name in ("mclc", "downtime", "km"):
+            yield label, widgets.EXPLANATIONS[name], values
+    if all(each and each.longest_km for each in judgments):
+        known = [each for each in judgments if each]
+        yield "Longest lightpath", "", [f"{each.longest_km:,.0f} km" for each in known]
+        delays = ["–" if each.added_ms is None else f"{each.added_ms:+.1f} ms" for each in known]
+        yield "Most added delay", "One way, on any one lightpath, against what is in service.", delays
 
 
 def _effect(judgment: Judgment | None) -> list[Any]:

@@ -1,7 +1,7 @@
 """The metrics over time: in service against proposed against the bound."""
 
-import math
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date, datetime, time
 from itertools import cycle
 from typing import Any
@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from dashboard import widgets
 from dashboard.figures import style
-from dashboard.figures.timelines import Event, Line, Stroke, timeline
+from dashboard.figures.timelines import Event, Line, Stroke, downtime_axis, timeline
 from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices
 from planner.models import Adoption, NetworkRevision, Topology, TopologyRevision
@@ -22,18 +22,11 @@ from solver.standing import overview, sentences
 _SYMBOLS = ("circle", "square-open", "triangle-up", "cross", "star-open", "x")
 _MOST_TOPOLOGIES = len(_SYMBOLS)
 _DASHES = ("dash", "dashdot", "longdash", "longdashdot", "2px,5px")
-_MINUTES = {
-    "1 ms": 1 / 60_000, "10 ms": 1 / 6000, "0.1 s": 1 / 600, "1 s": 1 / 60, "10 s": 1 / 6, "1 min": 1, "10 min": 10,
-    "1 h": 60, "10 h": 600, "4 days": 5760, "1 month": 43_800, "1 year": 525_600,
-}  # fmt: skip
 #: Each chart's field of an evaluation, and its axis.
 _CHARTS: dict[str, tuple[str, dict[str, Any]]] = {
     "mclc": ("mclc", {}),
     "min_cuts": ("min_cuts", {}),
-    "downtime": (
-        "downtime_minutes",
-        {"type": "log", "tickvals": list(_MINUTES.values()), "ticktext": list(_MINUTES)},
-    ),
+    "downtime": ("downtime_minutes", {}),
     "wlf": ("wlf_low", {}),
     "km": ("total_km", {"ticksuffix": " km", "tickformat": ",d"}),
 }
@@ -127,7 +120,7 @@ def _series_order(series: str) -> tuple[bool, bool, str]:
 
 
 def _series_name(series: str) -> str:
-    return {Point.IN_SERVICE: "In service", "search": "Proposed (search)"}.get(series, series)
+    return {Point.IN_SERVICE: "In service", "search": "Proposed"}.get(series, series)
 
 
 def _events(topologies: list[Topology], since: datetime | None, until: datetime | None) -> list[Event]:
@@ -148,7 +141,7 @@ def _charts(
     words = {number: widgets.figures_of(evaluation) for number, evaluation in evaluations.items()}
     names, several = sorted({series for _, series in chosen}, key=_series_order), len(topologies) > 1
     dashes = dict(zip((name for name in names if name != Point.IN_SERVICE), cycle(_DASHES)))
-    lines: dict[str, list[Line]] = defaultdict(list)
+    lines, cuts = defaultdict[str, list[Line]](list), defaultdict[int, list[Line]](list)
     for place, topology in enumerate(topologies):
         prefix, symbol = f"{topology}: " * several, _SYMBOLS[place]
         # MCLC is a whole number, so lines would often hide each other.
@@ -173,16 +166,22 @@ def _charts(
                     f"{stamp}: {words[p.evaluation_id][metric][1]}"
                     for stamp, p in zip(stamps, points, strict=True)
                 ]
-                lines[metric].append(
-                    Line(prefix + _series_name(series), stroke, times, values, labels, addresses)
-                )
+                line = Line(prefix + _series_name(series), stroke, times, values, labels, addresses)
+                lines[metric].append(line)
+                # Cuts of different sizes cannot be compared by their number, so each MCLC gets a chart.
+                for mclc in {point.evaluation.mclc for point in points} - {0} if metric == "min_cuts" else ():
+                    at_level = [
+                        v if p.evaluation.mclc == mclc else None for v, p in zip(values, points, strict=True)
+                    ]
+                    cuts[mclc].append(replace(line, values=at_level))
 
     titles = {metric: title for metric, (title, _) in next(iter(words.values())).items()}
-    cards = {metric: _chart(metric, titles[metric], lines[metric], events) for metric in _CHARTS}
-    return [cards.pop("mclc"), dmc.SimpleGrid(list(cards.values()), cols={"base": 1, "md": 2})]
+    first, *others = (_chart(m, titles[m], lines[m], events) for m in _CHARTS if m != "min_cuts")
+    others[1:1] = [_chart("min_cuts", widgets.cuts_title(k), cuts[k], events, f"-{k}") for k in sorted(cuts)]
+    return [first, dmc.SimpleGrid(others, cols={"base": 1, "md": 2})]
 
 
-def _chart(metric: str, title: str, lines: list[Line], events: list[Event]) -> Any:
+def _chart(metric: str, title: str, lines: list[Line], events: list[Event], suffix: str = "") -> Any:
     values, axis, about = (
         [v for line in lines for v in line.values if v],
         _CHARTS[metric][1],
@@ -200,11 +199,13 @@ def _chart(metric: str, title: str, lines: list[Line], events: list[Event]) -> A
         return widgets.card(title, widgets.note("Not known for these routings."), about=about)
     elif metric == "downtime":
         about += " An estimate, on a log scale."
-        axis = axis | {"range": [math.log10(min(values)) - 0.6, math.log10(max(values)) + 0.6]}
+        axis = downtime_axis(values)
     else:  # with room above for the marks of events
         axis = axis | {"range": [0, 1.2 * max(values)]}
         about += " Where it is not settled, the proved lower end is drawn." * (metric == "wlf")
     figure = timeline(lines, events, axis, legend=metric == "mclc")
     return widgets.card(
-        title, widgets.graph(metric, figure, 280 + 10 * len(lines) if metric == "mclc" else 210), about=about
+        title,
+        widgets.graph(metric + suffix, figure, 280 + 10 * len(lines) if metric == "mclc" else 210),
+        about=about,
     )

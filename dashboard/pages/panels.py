@@ -55,7 +55,9 @@ def ask(_: list[int | None], search: str) -> None:
     by, button, view = session.planner(ctx.triggered[0]["value"]), ctx.triggered_id, View("", search or "")
     topology = choices.topology(int(button["topology"]))
     settings = NightlySettings.of(topology)
-    if button["ask"] == "advise":
+    if button["ask"] == "tradeoff":
+        enqueue(topology, Run.Kind.TRADEOFF, terms.options_of(topology, settings), by)
+    elif button["ask"] == "advise":
         options = replace(terms.options_of(topology, settings), target=view.number("target"))
         enqueue(topology, Run.Kind.ADVISE, options, by)
     else:

@@ -9,7 +9,7 @@ from django.db.models.fields.json import KT
 
 from dashboard import session, widgets
 from dashboard.navigation import Page, View, go, href, param
-from dashboard.pages import choices, forms, panels
+from dashboard.pages import choices, forms, panels, plans
 from dashboard.widgets import cell
 from planner import revisions
 from planner.errors import ConflictError, NotFoundError
@@ -236,6 +236,10 @@ def _names(run: Run) -> Names:
 
 def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
     lines = sentences.of_cuts(result, _names(run)) if "weakest" in result else []
+    if "plans" in result:
+        lines.append(
+            sentences.fewest_moves(result) if result["plans"] else "No move was found that gains anything."
+        )
     if "effect" in result:
         lines.append(f"{result['effect']}.")
     if "moved" in result and not run.improves:
@@ -257,6 +261,7 @@ def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
     return [
         dmc.Text(" ".join(lines), size="sm"),
         panels.pair_words(result["pair"], _names(run)) if "pair" in result else None,
+        plans.table(run, result) if result.get("plans") else None,
         dmc.Group(actions, gap="xs"),
     ]
 

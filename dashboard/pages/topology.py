@@ -98,9 +98,9 @@ def _heading(standing: Standing, scene: Scene) -> Any:
         else None,
     ]
     if session.can_plan():
-        actions.append(
-            widgets.link_button("Optimize", href("/runs", topology=number), primary=not standing.proposal)
-        )
+        planning = href("/runs", topology=number, kind="tradeoff")
+        actions.append(widgets.link_button("Optimize", href("/runs", topology=number)))
+        actions.append(widgets.link_button("Plan moves", planning, primary=not standing.proposal))
     if standing.proposal:
         address = href("/compare", topology=number, b=standing.proposal.routing_id)
         actions.append(widgets.link_button("Review the proposal", address, primary=True))

@@ -57,6 +57,11 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
+            model_name="routing",
+            name="objective",
+            field=models.CharField(default="cuts", max_length=10),
+        ),
+        migrations.AddField(
             model_name="site",
             name="roadm",
             field=models.TextField(blank=True, default=""),

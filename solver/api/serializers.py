@@ -64,6 +64,7 @@ class RoutingSummarySerializer(serializers.ModelSerializer[inventory.Routing]):
             "id",
             "topology",
             "algorithm",
+            "objective",
             "in_service",
             "network_revision",
             "topology_revision",

@@ -12,6 +12,11 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="nightlysettings",
+            name="propose",
+            field=models.CharField(default="recommended", max_length=12),
+        ),
+        migrations.AddField(
             model_name="point",
             name="terms",
             field=models.CharField(blank=True, default="", max_length=64),

@@ -11,10 +11,9 @@ from solver.cases import Case
 from solver.conversion import routing_of
 from solver.jobs import Conclusion, Job, OvertakenError
 from solver.models import Evaluation, NightlySettings, Run
-from solver.nightly import alerts, promises
+from solver.nightly import alerts, choosing, promises
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations, offers, proposals, results, sentences
-from solver.standing.proposals import Judgment
+from solver.standing import evaluations, results, sentences
 
 
 def replan(job: Job) -> Conclusion:
@@ -34,25 +33,20 @@ def replan(job: Job) -> Conclusion:
     case, holders = persistently(lambda: promises.kept(job.case))
     promised = f"The channels that the proposal for {listing(holders)} needs are left free."
     warnings += [promised] * bool(holders)
-    waiting = persistently(lambda: _waiting_proposal(case, _measuring_seconds(job)))
+    choose = choosing.safest if settings.propose == "safest" else choosing.recommended
     try:
-        plan = replace(job, case=case).plan("search")
+        choice = choose(replace(job, case=case), live, _measuring_seconds(job))
     except engine.InfeasibleError as error:
         raise engine.InfeasibleError(f"{error} {promised}" if holders else str(error)) from None
-    found = proposals.weigh(case, plan.routing, evaluations.figures(case, plan.survivability), live)
-    is_new = found.worthwhile and (
-        not waiting or proposals.compare(found.evaluation, waiting.evaluation) == "safer"
-    )
-    offer = found if is_new else waiting
+    offer = choice.offer
 
     def conclude(run: Run) -> None:
-        best = waiting.evaluation if waiting else live
-        if is_new:
-            best = evaluations.store(case, case.store(plan.routing, "search"), found.evaluation)
+        offered, more = choice.store()
+        best = offered or live
         assert best is not None, "without a routing in service every plan is an improvement"
         if offer:
             _refuse_if_promised(job.case, best)
-        bound = best.upper_bound if holders else plan.upper_bound  # a promise is no limit of the topology's
+        bound = best.upper_bound if holders else choice.upper_bound  # a promise is no limit of the topology's
         evaluations.record(job.case, "search", best, run, bound)
         run.routing, run.improves = best.routing, offer is not None
         missed = []
@@ -63,7 +57,8 @@ def replan(job: Job) -> Conclusion:
         run.result = {
             **results.subject(case),
             **(results.of_judgment(offer) if offer else {}),
-            "outcome": "proposed" if is_new else "unchanged",
+            **more,
+            "outcome": "proposed" if choice.is_new else "unchanged",
             "routing": best.routing_id if offer else None,
             "mclc": best.mclc,
             "min_cuts": best.min_cuts,
@@ -73,7 +68,7 @@ def replan(job: Job) -> Conclusion:
             "summary": sentences.of_plan(job.case, best, bound, live),
             "assumptions": case.assumptions,
             "alerts": raised + missed,
-            "warnings": [*warnings, *plan.warnings],
+            "warnings": [*warnings, *choice.warnings],
         }
 
     return conclude
@@ -82,13 +77,6 @@ def replan(job: Job) -> Conclusion:
 def _measuring_seconds(job: Job) -> float:
     """A short limit for the search is no reason to go without the night's figures."""
     return max(job.options.time_limit, 10.0)
-
-
-def _waiting_proposal(case: Case, seconds: float) -> Judgment | None:
-    """The latest proposal that could be adopted today and would still be an improvement."""
-    sound = (routing for routing in offers.candidates(case.topology) if not proposals.faults(case, routing))
-    judgments = (proposals.judge(case, routing, seconds) for routing in sound)
-    return next((judgment for judgment in judgments if judgment.worthwhile), None)
 
 
 def _refuse_if_promised(case: Case, offer: Evaluation) -> None:

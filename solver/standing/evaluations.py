@@ -73,14 +73,22 @@ def store(case: Case, routing: Routing, evaluation: Evaluation) -> Evaluation:
     return Evaluation.objects.update_or_create(**_key(case, routing), defaults=values)[0]
 
 
-def add_downtime(case: Case, evaluation: Evaluation, routes: engine.Routing) -> Evaluation:
-    """Measure the downtime, unless it is there."""
+def add_downtime(
+    case: Case, evaluation: Evaluation, routes: engine.Routing, known: engine.Stage | None = None
+) -> Evaluation:
+    """Measure the downtime, unless it is there or a trade-off has just done so."""
     if evaluation.downtime_minutes is None:
         rates, evaluation.downtime_basis = usual_rates(case.problem)
-        ready()
-        down = run(lambda clock: outage(case.problem, routes, rates, clock), _ENRICHING_SECONDS)
-        evaluation.downtime_minutes = down.downtime_minutes
-        evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
+        if known is not None:
+            evaluation.downtime_minutes, evaluation.downtime_error = (
+                known.downtime_minutes,
+                known.downtime_error,
+            )
+        else:
+            ready()
+            down = run(lambda clock: outage(case.problem, routes, rates, clock), _ENRICHING_SECONDS)
+            evaluation.downtime_minutes = down.downtime_minutes
+            evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
         if evaluation.pk:
             persistently(lambda: evaluation.save(update_fields=_DOWNTIME))
     return evaluation

@@ -22,6 +22,18 @@ def candidates(topology: Topology) -> Iterator[Routing]:
             yield run.routing
 
 
+def curve(case: Case) -> Run | None:
+    """The latest run that traced the trade-off from today's routing in service, on today's inventory."""
+    topology = case.topology
+    return topology.runs.filter(
+        result__has_key="plans",
+        network_revision=topology.network.current,
+        topology_revision=topology.current,
+        baseline=topology.in_service,
+        options__site_failures=case.problem.site_failures,
+    ).first()
+
+
 def review(topology: Topology, best: Point | None) -> Review:
     """Judge what has been measured on today's inventory. `best` is the latest search. The row is not saved."""
     case = terms.under_settings(terms.today(topology))

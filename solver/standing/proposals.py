@@ -21,6 +21,7 @@ Change = Literal["first", "repair", "safer", "same", "weaker"]
 
 #: One way, in glass.
 _MS_A_KM = 0.0049
+_SMALL_GAIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Judgment:
     evaluation: Evaluation
     #: Of the routing in service, if there is one.
     live: Evaluation | None
+    #: What it is compared by after MCLC: see `compare`.
+    objective: str
     change: Change
     #: Why it cannot be adopted as things stand; empty if it can.
     objections: tuple[str, ...]
@@ -49,8 +52,15 @@ class Judgment:
         return self.change in ("first", "repair", "safer") and not self.objections and not self.breaches
 
     @property
+    def worth_a_window(self) -> bool:
+        """Whether the gain is large enough to move live lightpaths for, unasked."""
+        if not self.worthwhile or self.change != "safer" or self.live is None:
+            return self.worthwhile
+        return is_well_ahead(self.evaluation, self.live)
+
+    @property
     def less_safe(self) -> bool:
-        return self.live is not None and compare(self.evaluation, self.live) == "weaker"
+        return self.live is not None and compare(self.evaluation, self.live, self.objective) == "weaker"
 
     @property
     def warnings(self) -> list[str]:
@@ -61,10 +71,16 @@ def judge(case: Case, routing: Routing, seconds: float = DEFAULT_TIME_LIMIT) -> 
     """Judge a stored routing under the case's limits. What has not been measured on this inventory is measured."""
     evaluation, routes = evaluations.evaluate(case, routing, seconds), routing_of(case.routed(routing).links)
     if routing == case.topology.in_service:
-        return replace(weigh(case, routes, evaluation, evaluation), change="same", objections=(), breaches=())
+        return replace(
+            weigh(case, routes, evaluation, evaluation, routing.objective),
+            change="same",
+            objections=(),
+            breaches=(),
+        )
     live = evaluations.evaluate(case, case.topology.in_service, seconds) if case.topology.in_service else None
     return replace(
-        weigh(case, routes, evaluation, live), objections=tuple(objections(case, routing, seconds))
+        weigh(case, routes, evaluation, live, routing.objective),
+        objections=tuple(objections(case, routing, seconds)),
     )
 
 
@@ -75,7 +91,13 @@ def admit(case: Case, routing: Routing, seconds: float = DEFAULT_TIME_LIMIT) -> 
     return judge(terms.under_settings(case), routing, seconds)
 
 
-def weigh(case: Case, routes: engine.Routing, evaluation: Evaluation, live: Evaluation | None) -> Judgment:
+def weigh(
+    case: Case,
+    routes: engine.Routing,
+    evaluation: Evaluation,
+    live: Evaluation | None,
+    objective: str = "cuts",
+) -> Judgment:
     """Judge a routing that need not be stored. `live` is None if there is none in service, or it is not measured."""
     problem, before = case.problem, case.problem.in_service
     evaluations.add_downtime(case, evaluation, routes)
@@ -87,7 +109,8 @@ def weigh(case: Case, routes: engine.Routing, evaluation: Evaluation, live: Eval
     return Judgment(
         evaluation=evaluation,
         live=live,
-        change=_change(case, evaluation, live),
+        objective=objective,
+        change=_change(case, evaluation, live, objective),
         objections=tuple(broken),
         breaches=tuple(breach for breach in breaches(case, routes) if breach not in broken),
         caveats=tuple(caveats(case, routes)),
@@ -99,19 +122,32 @@ def weigh(case: Case, routes: engine.Routing, evaluation: Evaluation, live: Eval
     )
 
 
-def _change(case: Case, evaluation: Evaluation, live: Evaluation | None) -> Change:
+def _change(case: Case, evaluation: Evaluation, live: Evaluation | None, objective: str) -> Change:
     if case.topology.in_service is None:
         return "first"
     if case.in_service.down or breaches(terms.under_settings(case), case.problem.in_service):
         return "repair"
-    safety = "same" if live is None else compare(evaluation, live)
+    safety = "same" if live is None else compare(evaluation, live, objective)
     # A limit that only one run was given is no reason to offer less safety than there is.
     mends = safety == "same" and live is not None and breaches(case, case.problem.in_service)
     return "repair" if mends else safety
 
 
-def compare(new: Evaluation, old: Evaluation) -> Literal["safer", "same", "weaker"]:
-    """By MCLC, then by the numbers of cuts."""
+def is_well_ahead(new: Evaluation, old: Evaluation) -> bool:
+    """Whether it has a higher MCLC, or the same and more than a little less downtime."""
+    if new.mclc != old.mclc:
+        return new.mclc > old.mclc
+    after, before = new.downtime_minutes or 0, old.downtime_minutes or 0
+    return after < before and after <= before * (1 - _SMALL_GAIN)
+
+
+def compare(new: Evaluation, old: Evaluation, objective: str = "cuts") -> Literal["safer", "same", "weaker"]:
+    """By MCLC, and then by what the routing was planned for: the numbers of "cuts", or the "downtime"."""
+    if objective == "downtime" and new.mclc == old.mclc:
+        ahead = (old.downtime_minutes or 0) - (new.downtime_minutes or 0)
+        return (
+            "same" if abs(ahead) <= 1e-9 * (old.downtime_minutes or 0) else "safer" if ahead > 0 else "weaker"
+        )
     ours, theirs = evaluations.survivability_of(new), evaluations.survivability_of(old)
     return "safer" if ours.safer_than(theirs) else "weaker" if theirs.safer_than(ours) else "same"
 

@@ -1,5 +1,6 @@
 """Results as the JSON that commands print and runs store. Scripts rely on these names."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -72,6 +73,21 @@ def of_plan(case: Case, evaluation: Evaluation, plan: engine.Plan, judgment: Jud
         "ended": plan.ended,
         "summary": sentences.of_plan(case, evaluation, plan.upper_bound, judgment.live),
     }
+
+
+def of_curve(
+    curve: engine.Tradeoff, judgments: Sequence[Judgment], stored: Sequence[Evaluation]
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "routing": evaluation.routing_id,
+            "moves": len(judgment.moved),
+            **{name: getattr(evaluation, name) for name in ("mclc", "min_cuts", "total_km")},
+            **of_judgment(judgment),
+            "recommended": place == curve.recommended,
+        }
+        for place, (judgment, evaluation) in enumerate(zip(judgments, stored, strict=True))
+    ]
 
 
 def of_metrics(metrics: Metrics) -> dict[str, Any]:

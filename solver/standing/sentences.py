@@ -116,6 +116,35 @@ def _downtime(new: Evaluation, old: Evaluation | None) -> str:
     return f"{about}{duration(old.downtime_minutes)} a year become {after}"
 
 
+def fewest_moves(result: Mapping[str, Any]) -> str:
+    """How few moves reach the best MCLC of a trade-off; nothing if it takes none."""
+    moves, mclc = result["fewest_moves"], max(plan["mclc"] for plan in result["plans"] or [{"mclc": 0}])
+    proof = (
+        "proved the fewest" + _within(result)
+        if result["fewest_moves_proved"]
+        else "the fewest found, with no proof"
+    )
+    return f"{counted(moves, 'move')} reach{'es' * (moves == 1)} MCLC {mclc}: {proof}." if moves else ""
+
+
+PLAN_HEADER = ("Moves", "MCLC", "Downtime a year", "Added length", "Most added delay", "Longest lightpath")
+
+
+def plan_row(plan: Mapping[str, Any]) -> list[Any]:
+    """A plan of a trade-off under `PLAN_HEADER`."""
+
+    def figure(name: str, form: str) -> str:
+        return "–" if plan.get(name) is None else form.format(plan[name])
+
+    downtime = "about " * bool(plan["downtime_error"]) + duration(plan["downtime_minutes"])
+    lengths = (
+        figure("added_km", "{:+,.0f} km"),
+        figure("added_ms", "{:+.1f} ms"),
+        figure("longest_km", "{:,.0f} km"),
+    )
+    return [plan.get("moves", 0), plan["mclc"], downtime, *lengths]
+
+
 def cut_count(min_cuts: int | None, at_least: int) -> str:
     return f"at least {at_least:,}" if min_cuts is None else f"{min_cuts:,}"
 

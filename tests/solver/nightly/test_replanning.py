@@ -26,11 +26,12 @@ def test_a_proposal_is_made_once_and_waits_until_it_is_adopted(night, command):
     assert (Routing.objects.count(), standing().proposal, standing().trend) == (2, None, "better")
 
 
-def test_a_shorter_routing_that_is_no_safer_is_not_proposed(night):
+def test_a_shorter_routing_that_is_no_safer_is_not_proposed_as_the_safest(night, command):
     store(square(topologies=[{"name": "core", "links": [{"id": "L1", "a": "A", "b": "C", "route": ["AC"]}]}]))
     network = plant_only(square())
     network["fibers"].append({"id": "short", "a": "A", "b": "C", "km": 1})
     store(network)
+    command.json("configure", "net", "--propose", "safest")
     assert night()["core"]["outcome"] == "unchanged"
 
 
@@ -95,10 +96,8 @@ def test_a_crash_fails_its_topology_alone(night, monkeypatch):
     network = square()
     network["topologies"].append(network["topologies"][0] | {"name": "other"})
     store(network)
-    plan = Job.plan
-    monkeypatch.setattr(
-        Job, "plan", lambda job, name: 1 / 0 if job.case.topology.name == "core" else plan(job, name)
-    )
+    trace = Job.trace
+    monkeypatch.setattr(Job, "trace", lambda job: 1 / 0 if job.case.topology.name == "core" else trace(job))
     outcomes = night()
 
     assert (outcomes["core"]["outcome"], outcomes["other"]["outcome"]) == ("failed", "proposed")
@@ -151,12 +150,12 @@ def test_one_night_promises_a_channel_once(night, command):
 def test_a_night_that_is_overtaken_by_another_plans_again(monkeypatch):
     store(twins("red", "blue", channels=(4, 1)))
     red, blue = schedule.open_night(schedule.enabled_topologies(), "test").night.runs.order_by("pk")
-    plan = Job.plan
+    trace = Job.trace
 
-    def meanwhile(job, algorithm):
+    def meanwhile(job):
         execute_queued(blue.pk)
-        return plan(job, algorithm)
+        return trace(job)
 
-    monkeypatch.setattr(Job, "plan", meanwhile)
+    monkeypatch.setattr(Job, "trace", meanwhile)
     execute_queued(red.pk)
     assert [run.improves for run in Run.objects.filter(kind="nightly").order_by("pk")] == [False, True]
