@@ -64,7 +64,7 @@ def alert(tone: Tone, title: str | None, *lines: Any) -> Any:
 
 def assumptions(stated: Sequence[str]) -> Any:
     """What a verdict rests on; nothing if it rests on the inventory alone."""
-    return alert("warn", "This holds only if", *stated) if stated else None
+    return alert("warn", "These figures assume", *stated) if stated else None
 
 
 def refusal(error: Exception) -> Any:
@@ -141,11 +141,11 @@ def cell(
 
 
 def grid(
-    name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10, lines: int = 1
+    name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10, wrap: bool = False
 ) -> Any:
     """A sortable table. `columns` has each header's least width, and a row one value or `cell` a column.
 
-    It is as high as `most` rows of so many `lines`. With more than one, a row grows to show all of its text.
+    It shows `most` rows at a time. With `wrap`, a row grows to show all of its text, and the others are on pages.
     """
     data = [
         {
@@ -158,7 +158,13 @@ def grid(
         {"field": str(n), "headerName": header, "minWidth": width, "flex": width}
         for n, (header, width) in enumerate(columns.items())
     ]
-    row_height, wrap = 16 + 18 * lines, lines > 1
+    paged = {
+        "domLayout": "autoHeight",
+        "pagination": True,
+        "paginationPageSize": most,
+        "paginationPageSizeSelector": False,
+        "suppressPaginationPanel": len(data) <= most,
+    }
     return dag.AgGrid(
         id=name,
         className="wrapping" if wrap else "",
@@ -177,9 +183,10 @@ def grid(
             "headerHeight": 42,
             "enableCellTextSelection": True,
             "animateRows": False,
+            **(paged if wrap else {}),
         },
         eventListeners={"cellKeyDown": ["followOnEnter(params)"]},
-        style={"height": 46 + row_height * max(min(len(data), most), 2)},
+        style={"height": None if wrap else 46 + 34 * max(min(len(data), most), 2)},
     )
 
 

@@ -60,7 +60,9 @@ def page(view: View) -> Page:
             dmc.SimpleGrid([widgets.tile(*t) for t in tiles], id="tiles", cols={"base": 2, "md": 4}),
             "children",
         ),
-        shown.live(widgets.grid("standings", _COLUMNS, rows, most=9, lines=4), "rowData", "style"),
+        shown.live(
+            widgets.grid("standings", _COLUMNS, rows, most=25, wrap=True), "rowData", "dashGridOptions"
+        ),
         widgets.note(f"{widgets.EXPLANATIONS['mclc']} Minimum cuts: {widgets.EXPLANATIONS['min_cuts']}"),
     ]
     return shown
@@ -101,7 +103,7 @@ def _in_service(standing: Standing) -> dict[str, Any]:
         sentences.verdict(live),
         _figures(live)
         + down
-        + (f", {sentences.provided(standing.assumptions)}" if standing.assumptions else ""),
+        + (f", {sentences.provided(standing.assumptions)}" if standing.assumptions and live.mclc > 1 else ""),
         tone=widgets.tone_of(live.mclc, standing.target_mclc),
         order=live.mclc,
     )

@@ -107,10 +107,10 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     ]
     total = sentences.cut_count(scene.evaluation.min_cuts, scene.evaluation.min_cuts_at_least)
     return [
-        widgets.grid("cuts", {"Failing together": 260, "Cuts off": 130}, rows, most=5, lines=2),
+        widgets.grid("cuts", {"Failing together": 260, "Cuts off": 130}, rows, most=5, wrap=True),
         widgets.note(
-            f"The worst of {total}, with consecutive spans that drop the same links as one. Click one to fail it on "
-            "the map. An unavoidable cut splits the plant itself, so that no routing survives it."
+            f"{total} in all, the worst first. Consecutive spans that drop the same links are one row. Click one to "
+            "fail it on the map. An unavoidable cut splits the plant itself, so that no routing survives it."
         ),
     ]
 
@@ -146,7 +146,7 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
             {"Risk": 170, "Alone it drops": 130, "Of min. cuts": 70, "Of outages": 80},
             rows,
             most=5,
-            lines=3,
+            wrap=True,
         ),
         widgets.note(
             "The share of the minimum cuts that a risk is in, and of the outage time during which it is down."

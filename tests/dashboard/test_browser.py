@@ -4,7 +4,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.installation import eventually
-from tests.networks import slow, square
+from tests.networks import slow, square, twins
 
 NASTY = "<img src=x onerror=alert(1)><b>B</b>"
 
@@ -159,3 +159,27 @@ def test_controls_follow_the_address_and_typing_is_not_undone(sign_in):
     page.go_back()
     expect(page.get_by_label("From")).to_have_value("")
     expect(page.locator(".legendtext", has_text="In service")).to_be_visible()
+
+
+def test_a_plan_is_picked_on_the_chart_of_a_trade_off(sign_in, demo):
+    network = twins("three", channels=(None,) * 3)
+    links = network["topologies"][0]["links"]
+    network["topologies"][0]["links"] = [
+        *links,
+        links[0] | {"id": "L3"},
+        {"id": "L4", "a": "A", "b": "B", "leased": True},
+    ]
+    demo[0].load(network | {"name": "curve"})
+    ((number,),) = demo[0].sql("SELECT id FROM planner_topology WHERE name = 'three'")
+    page = sign_in(path=f"/compare?topology={number}")
+    expect(page.get_by_text("The leased link L4 shares no trench")).to_be_visible()
+    page.get_by_role("button", name="Work it out").click()
+
+    expect(page.get_by_text("2 moves reach MCLC 4: proved the fewest.")).to_be_visible()
+    expect(page.get_by_text("2 moves: no 3 cuts split it;")).to_be_visible()
+    ((first,),) = demo[0].sql(
+        f"SELECT min(id) FROM planner_routing WHERE topology_id = {number} AND algorithm = 'tradeoff'"
+    )
+    click_point(page, "curve", f"b={first}")
+    expect(page.get_by_text("1 move: no 2 cuts split it;").first).to_be_visible()
+    expect(page.get_by_text("A → B (by F2)")).to_be_visible()
