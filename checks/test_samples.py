@@ -28,6 +28,8 @@ def test_counts_and_length(expected):
     network = read(expected["file"])
 
     assert (len(network.sites), len(network.fibers)) == (expected["sites"], expected["fibers"])
+    # They are shown with every verdict, so the ordinary attributes of these tools must raise none.
+    assert network.assumptions == ()
     # Self-loops and spans with a missing end are not in that count. Each has a warning of its own.
     unusable = re.findall(r"(\d+) (?:self-loops|fibres with a missing)", "\n".join(expected["quirks"]))
     assert sum("was dropped, since" in warning for warning in network.warnings) == sum(map(int, unusable))

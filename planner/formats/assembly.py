@@ -121,7 +121,9 @@ def in_service(edges: Sequence[Edge], groups: RiskGroups, context: Context) -> t
     )
     context.left_out_fibers += [edge.fiber for edge in edges if edge.left_out]
     kept = [edge for edge in edges if not edge.left_out]
-    memberships = groups.named([(edge.groups, edge.fiber.place) for edge in kept], report.assume)
+    memberships = groups.named(
+        [(edge.groups, edge.fiber.place) for edge in kept], report.assume, {edge.fiber.id for edge in kept}
+    )
     for edge, ids in zip(kept, memberships, strict=True):
         for id_ in ids:
             groups.add(id_, edge.fiber.id)

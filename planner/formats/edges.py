@@ -8,6 +8,7 @@ from itertools import zip_longest
 from planner.formats.documents import Fiber, Geometry
 from planner.formats.identifiers import end_pair
 from planner.formats.limits import MAX_TEXT_LENGTH
+from planner.formats.names import UNSTORABLE, is_storable
 from planner.formats.records.row import Row
 from planner.formats.records.selection import Exclusion
 
@@ -40,8 +41,8 @@ def edge_of(row: Row, a: str, b: str, geometry: Geometry = ()) -> Edge:
         failure_probability=row.number("failure_probability"),
         geometry=geometry or row.geometry(),
         place=row.place,
-        name=row.name("name")[:MAX_TEXT_LENGTH].strip(),
-        aliases=row.names("aliases"),
+        name=UNSTORABLE.sub(" ", row.name("name"))[:MAX_TEXT_LENGTH].strip(),
+        aliases=tuple(filter(is_storable, row.names("aliases"))),
         uids=row.ids("gnpy_uids"),
     )
     return Edge(fiber, row.groups(), (), row.groups("cable"), row.left_out, row.flag("directed"), (row,))

@@ -32,6 +32,7 @@ def tidy(text: str) -> str:
     return whole[1] if whole else text
 
 
+@lru_cache(maxsize=4096)
 def loose(text: str) -> str:
     """Return what two spellings of one id have in common."""
     return " ".join(unicodedata.normalize("NFKC", tidy(text)).casefold().split())

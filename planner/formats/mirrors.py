@@ -13,6 +13,8 @@ _Item = TypeVar("_Item")
 
 #: The two directions of a fiber are measured apart, and come out about this close.
 _LENGTH_TOLERANCE = 0.02
+#: Keeps thousands of records between the same two ends from each being compared with all the others.
+_MAX_TRIED = 200
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -48,22 +50,15 @@ def merged(
     if not known:
         return list(items)
     choice = context.mirrored()
-    pairs = _chosen(known, choice)
-    taken = {way for pair in pairs for way in pair}
-    if pairs:
-        _warn_of_merged(pairs, noun, context)
-    if choice != "keep":
-        # One table may be mirrored though another is not.
-        for source in dict.fromkeys(way.source for way in known):
-            own = [way for way in known if way.source == source and way not in taken]
-            if (
-                len(own) < len(known)
-                and not any(way.source == source for way in taken)
-                and (found := _chosen(own, choice))
-            ):
-                _warn_of_merged(found, noun, context)
-                pairs += found
-        taken = {way for pair in pairs for way in pair}
+    pairs: list[_Pair] = []
+    taken: set[Way] = set()
+    # The two directions may stand in two tables, and one table may be mirrored though another is not.
+    sources = list(dict.fromkeys(way.source for way in known))
+    for scope in [sources, *([source] for source in sources if len(sources) > 1)]:
+        if found := _chosen([way for way in known if way.source in scope and way not in taken], choice):
+            _warn_of_merged(found, noun, context)
+            pairs += found
+            taken.update(way for pair in found for way in pair)
     _warn_of_kept([way for way in known if not way.left_out and way not in taken], noun, context, assume)
 
     item_of = dict(zip(ways, items, strict=True))
@@ -83,35 +78,40 @@ def has_twins(ways: Sequence[Way]) -> bool:
 def _chosen(ways: Sequence[Way], choice: str | None) -> list[_Pair]:
     if choice == "keep":
         return []
-    same, rest = _matched(
-        [way for way in ways if not way.left_out], lambda one, other: one.id == other.id != ""
-    )
+    same, rest = _matched([way for way in ways if not way.left_out], _any, [lambda way: way.id or way])
     alike, rest = _matched(rest, _alike)
     if choice == "merge":
-        return same + alike + _matched(rest, lambda one, other: True)[0]
+        return same + alike + _matched(rest, _any)[0]
+    if len(rest) > len(same + alike):
+        return same
     # A status may stand on one direction only. That is believed where most pairs show the pattern.
     halves, _ = _matched(
         [*rest, *(way for way in ways if way.left_out)],
         lambda one, other: one.left_out != other.left_out and _alike(one, other),
     )
-    return same + alike + halves if len(rest) == len(halves) <= len(same + alike) else same
+    return same + alike + halves if len(rest) == len(halves) else same
 
 
-def _matched(ways: Iterable[Way], fit: Callable[[Way, Way], bool]) -> tuple[list[_Pair], list[Way]]:
-    """Pair ways with reverse ones that fit, and return the rest as well. Equal ones are paired first."""
+def _matched(
+    ways: Iterable[Way], fit: Callable[[Way, Way], bool], keys: Sequence[Callable[[Way], object]] = ()
+) -> tuple[list[_Pair], list[Way]]:
+    """Pair ways with reverse ones that fit, and return the rest as well.
+
+    There is a round for each key, in which both must have the same. By default, equal ways go first.
+    """
     sides: dict[tuple[str, str], tuple[list[Way], list[Way]]] = defaultdict(lambda: ([], []))
-    for way in sorted(ways, key=lambda way: (_traits(way), way.id)):
+    for way in ways:
         sides[min(way.a, way.b), max(way.a, way.b)][way.a > way.b].append(way)
     pairs, rest = [], []
     for forward, backward in sides.values():
-        for only_equal in (True, False) if forward and backward else ():
+        for key in (keys or (_traits, lambda way: None)) if forward and backward else ():
             waiting: dict[object, list[Way]] = defaultdict(list)
-            for way in backward:
-                waiting[only_equal and _traits(way)].append(way)
+            for way in sorted(backward, key=_order):
+                waiting[key(way)].append(way)
             unmatched = []
-            for way in forward:
-                others = waiting[only_equal and _traits(way)]
-                if twin := next((other for other in others if fit(way, other)), None):
+            for way in sorted(forward, key=_order):
+                others = waiting[key(way)]
+                if twin := next((other for other in others[:_MAX_TRIED] if fit(way, other)), None):
                     others.remove(twin)
                     pairs.append((way, twin))
                 else:
@@ -119,6 +119,14 @@ def _matched(ways: Iterable[Way], fit: Callable[[Way, Way], bool]) -> tuple[list
             forward, backward = unmatched, [way for others in waiting.values() for way in others]
         rest += forward + backward
     return pairs, rest
+
+
+def _any(one: Way, other: Way) -> bool:
+    return True
+
+
+def _order(way: Way) -> tuple[object, ...]:
+    return *_traits(way), way.id
 
 
 def _precedence(way: Way) -> tuple[object, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import replace
 
 from planner.formats.documents import RiskGroup
@@ -12,6 +12,7 @@ from planner.formats.report import Report, listed, quoted
 #: These part the names of a list, but are also found within one name.
 _JOINERS = re.compile(r"\s*[/+&]\s*|\s+(?:and|und|et)\s+")
 _REPEATED_STEM = re.compile(r"(\D{1,40})\d+(?:\s+\1\d+)+")
+_JOINED_NUMBERS = re.compile(r"\d+([-:]\d+)+")
 _DIGITS = re.compile(r"\d+")
 #: Many names hold one of these, before or after what tells them apart.
 _NOUNS = {"duct", "conduit", "trench", "bridge", "tunnel", "cable", "srlg", "north", "south", "east", "west"}
@@ -44,13 +45,28 @@ class RiskGroups:
         self._members[group][member] = None
 
     def named(
-        self, mentions: Sequence[tuple[Sequence[str], str]], assume: Callable[[str], None]
+        self,
+        mentions: Sequence[tuple[Sequence[str], str]],
+        assume: Callable[[str], None],
+        fiber_ids: Container[str] = (),
     ) -> list[tuple[str, ...]]:
         """Return the ids of the groups that each record names, given its names and its place."""
         places = {name: place for names, place in reversed(mentions) for name in names}
         parts = {name: [name] if self._is_declared(name) else _parts(name) for name in places}
         if split := sorted(name for name in parts if len(parts[name]) > 1):
             self.report.warn(places[split[0]], f"these were read as lists of risk groups: {listed(split)}.")
+        # Fibers and groups share one space of ids, and many an inventory counts both from 1.
+        if numbers := {
+            part for found in parts.values() for part in found if part.isdigit() and part in fiber_ids
+        }:
+            parts = {
+                name: [f"SRLG {part}" if part in numbers else part for part in found]
+                for name, found in parts.items()
+            }
+            self.report.warn(
+                mentions[0][1],
+                f'risk groups that have the number of a fiber got "SRLG" before it: {listed(sorted(numbers))}.',
+            )
         counts = Counter(part for names, _ in mentions for name in names for part in parts[name])
         for name in sorted(counts, key=lambda name: (-counts[name], name)):
             self._spellings.setdefault(loose(name), name)
@@ -106,7 +122,10 @@ def _may_be_lists(names: Sequence[str], all_names: Iterable[str]) -> list[str]:
     telling = {word for word in (moving - _NOUNS) | wholes if not word.isdigit()}
 
     def items(key: str) -> set[str]:
-        if len(pieces := _JOINERS.split(key)) > 1:
+        if (
+            len(pieces := re.split("[-:]", key) if _JOINED_NUMBERS.fullmatch(key) else _JOINERS.split(key))
+            > 1
+        ):
             return set(pieces)
         words = set(key.split()) - {key}
         return words if all(map(_DIGITS.search, words)) else words & telling

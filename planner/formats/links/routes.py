@@ -51,6 +51,10 @@ def split(raw: str, *directories: Directory) -> list[str]:
     return best
 
 
+def _is_remark(text: str) -> bool:
+    return words.is_nothing(text) or words.says_leased(text)
+
+
 class RouteResolver:
     """Resolves routes on one plant. What cannot be resolved is reported, here or by validation."""
 
@@ -69,15 +73,24 @@ class RouteResolver:
     def with_route(self, link: Link, rows: Sequence[Row]) -> Link:
         """Give a link the route that these rows spell out, from the most exact field that is filled."""
         remarks: list[str] = []
+        # A list of sites may begin and end with the link's own routers.
+        routers = {
+            router: site for router, site in ((link.a_router, link.a), (link.b_router, link.b)) if router
+        }
         for field, steps_are in _ROUTE_FIELDS.items():
             steps, earlier = [], len(remarks)
             for raw in filter(None, (row.raw_text(field) for row in rows)):
-                parts = split(raw, self.fibers, self.sites)
-                known = all(self.fibers.matches(part) or self.sites.matches(part) for part in parts)
-                if not known and (words.is_nothing(raw) or words.says_leased(raw) or link.a == link.b):
+                parts = split(raw, self.fibers, self.sites, Directory(routers))
+                unknown = [
+                    part for part in parts if not (self.fibers.matches(part) or self.sites.matches(part))
+                ]
+                if unknown and (
+                    link.a == link.b or (_is_remark(raw) and not any(map(self.fibers.matches, parts)))
+                ):
                     remarks.append(raw)
                 else:
-                    steps += parts
+                    remarks += filter(_is_remark, unknown)
+                    steps += [routers.get(part, part) if part in unknown else part for part in parts]
             if steps and link.a == link.b:
                 return replace(link, route=tuple(steps))
             if steps and len(remarks) == earlier:
@@ -88,7 +101,7 @@ class RouteResolver:
                     rows[0].place,
                     f"part of this route is {quoted(remarks[-1])}, so the link has none on record.",
                 )
-                return replace(link, wavelength=None)
+                return replace(link, wavelength=None, leased=False)
         if any(map(words.says_leased, remarks)):
             return replace(link, leased=True)
         if remarks and link.wavelength and not link.route:

@@ -1,6 +1,6 @@
 """Makes topologies of the links, routers and routes of one import."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -77,6 +77,7 @@ class TopologyReader:
         link_tables = [table for table in self.tables if table.kind is Kind.LINKS]
         for table, default_name in zip(link_tables, default_names, strict=True):
             fed = {}
+            lessors: Counter[tuple[str, str]] = Counter()
             for row in table.rows:
                 name = row.text("topology") or default_name
                 key = name if row.exact else loose(name)
@@ -86,6 +87,12 @@ class TopologyReader:
                     for side in "ab"
                 )
                 sketch.drafts.append(drafts.draft_of(row, a, b, self.resolver))
+                if sketch.drafts[-1].link.leased and (provider := row.name("provider")):
+                    lessors[key, loose(provider)] += 1
+            if max(lessors.values(), default=0) > 1:
+                table.assume(
+                    f"The unread column {quoted(table.columns['provider'][0].header)} names no shared risk."
+                )
             for sketch in fed.values():
                 sketch.assumptions |= table.assumptions
         for sketch in sketches.values():
@@ -150,7 +157,7 @@ class TopologyReader:
                 "The risk groups of links that are not leased are all declared on their fibers too."
             )
         mentions = [(link.risk_groups if link.leased else (), link.place) for link in links]
-        found = self.groups.named(mentions, sketch.assumptions.add)
+        found = self.groups.named(mentions, sketch.assumptions.add, {fiber.id for fiber in self.plant.fibers})
         return [replace(link, risk_groups=groups) for link, groups in zip(links, found, strict=True)]
 
     def _new_groups(self) -> tuple[RiskGroup, ...]:

@@ -52,7 +52,8 @@ class Row:
         return self._read(field, lambda cell, _: cells.raw_text(cell)) or ""
 
     def ids(self, field: str) -> tuple[str, ...]:
-        return tuple(lists.items(self.raw_text(field)))
+        raw = self.raw_text(field)
+        return tuple(lists.items(raw)) if raw else ()
 
     def names(self, field: str) -> tuple[str, ...]:
         return tuple(name for name in self.ids(field) if self.exact or not words.is_nothing(name))
@@ -195,8 +196,10 @@ class Row:
         return self._read(field, unless_placeholder)
 
     def _read(self, field: str, parse: Callable[[Cell, Column], _T]) -> _T | None:
-        found = self.filled(field)
-        return self._parse(field, found[0], parse) if found else None
+        for column in self.values.columns.get(field, ()):
+            if not is_blank(self.cells.get(column.index, "")):
+                return self._parse(field, column, parse)
+        return None
 
     def _parse(self, field: str, column: Column, parse: Callable[[Cell, Column], _T]) -> _T | None:
         try:

@@ -101,7 +101,7 @@ class Selection:
                 )
         for column in self._ticked:
             if column.index not in record.cells:
-                advice = f'To take such in, give --column "{column.header}=ignore".'
+                advice = f'To include them, give --column "{column.header}=ignore".'
                 return Exclusion(self.records.place, f"not marked {quoted(column.header)}", advice)
         stated = self._filled(record, "status", "in_service")
         if not stated and self._gaps_matter and self.kind in (Kind.FIBERS, Kind.LINKS):
@@ -140,4 +140,4 @@ class Selection:
 
 
 def _advice(word: str) -> str:
-    return f"To take such in, give --status {quoted(word)}."
+    return f"To include them, give --status {quoted(word)}."

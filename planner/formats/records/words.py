@@ -53,6 +53,7 @@ _LEASED = re.compile(
 _OWNED = re.compile(r"(own(ed)?|on ?net|not leased|self|internal|iru|dark fib(er|re)|eigen)\b")
 
 
+@lru_cache(maxsize=4096)
 def is_nothing(text: str) -> bool:
     """Tell whether a cell only says that it has no value, or none that is known."""
     return text.casefold() in PLACEHOLDERS or folded(text) in _NOTHING or is_not_known(text)

@@ -64,7 +64,8 @@ def test_names_that_share_a_word_share_no_risk():
 
 
 @pytest.mark.parametrize(
-    "cells", [("bridge/tunnel", "tunnel"), ("red blue", "blue green"), ("A1 BB7", "BB7 CCC2")]
+    "cells",
+    [("bridge/tunnel", "tunnel"), ("red blue", "blue green"), ("10-20", "20-30"), ("A1 BB7", "BB7 CCC2")],
 )
 def test_what_may_be_a_list_is_an_assumption(cells):
     network = with_cells(*cells)
@@ -131,3 +132,7 @@ def test_a_shared_cable_is_a_group_and_an_unshared_one_an_alias(format):
     assert (list(spans(network)), groups(network)) == (["F1", "F2", "F3"], {"C7": {"F1", "F2"}})
     assert warned(network, "cable", '"C7"')
     assert routes(read_links(network, "id,a,b,route\nL,X,Y,C8\n")) == {"L": ("F3",)}
+
+
+def test_groups_and_fibers_may_both_be_counted_from_one():
+    assert groups(read("id,a,b,srlg\n1,X,Y,1\n2,Y,Z,1 7\n")) == {"SRLG 1": {"1", "2"}, "7": {"2"}}

@@ -208,3 +208,22 @@ def test_links_with_lengths_or_groups_do_not_double_the_plant():
 @pytest.mark.parametrize(("header", "lacking"), [("Link,From,Route", "To"), ("Link,Z Site,Gbps", "A Site")])
 def test_a_missing_end_is_named(header, lacking):
     assert f'Add a column "{lacking}"' in refusal_of_links(f"{header}\nL1,Oslo,1\n")
+
+
+def test_a_route_may_begin_and_end_at_the_links_routers():
+    assert links(read_links(PLANT, "id,a,b,route\nL,o1,v1,o1 > v1\n", SHEET))["L"].route == ("F1",)
+
+
+@pytest.mark.parametrize("route", ["F1; TBD", "F1 > leased", "leased; F2"])
+def test_a_route_that_is_known_only_in_part_is_not_on_record(route):
+    network = read_links(PLANT, f"id,a,b,route\nL,Oslo,Moss,{route}\n")
+
+    assert links(network)["L"] == Link("L", "Oslo", "Moss")
+    assert warned(network, "none on record")
+
+
+def test_a_provider_that_leased_links_share_is_an_assumption_until_it_is_a_group():
+    table = "id,a,b,leased,carrier\nL1,Oslo,Moss,yes,Acme\nL2,Oslo,Voss,yes,Acme\n"
+
+    assert assumed(read_links(PLANT, table).topologies[0], '"carrier"')
+    assert read_links(PLANT, table, columns={"carrier": "risk_groups"}).topologies[0].assumptions == ()
