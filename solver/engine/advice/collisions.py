@@ -6,8 +6,8 @@ from dataclasses import replace
 from ortools.sat.python import cp_model
 
 from solver.engine.advice.replanning import Trial
+from solver.engine.algorithms.cut_model import CutModel
 from solver.engine.algorithms.feasible import Demand, demands_of, with_only
-from solver.engine.algorithms.proof import CutModel
 from solver.engine.clock import Clock
 from solver.engine.cores import shrink
 from solver.engine.cpsat import solve

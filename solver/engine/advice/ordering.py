@@ -1,7 +1,8 @@
 """Searches for the order of a migration's moves that has the fewest steps at risk.
 
 Whether a step is at risk depends only on the set of moves before it. So this is a depth-first search
-over those sets, which remembers the dead ends and tries first the moves that mend the most cuts.
+over those sets, which remembers the dead ends and tries first the moves that gain the most: in MCLC,
+then in downtime.
 """
 
 import math
@@ -13,6 +14,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from solver.engine.advice.migration import Migration
+from solver.engine.advice.worth import Worth
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.metrics.cuts import WORK_PER_SECOND, dark_fibers, parts
@@ -21,7 +23,7 @@ from solver.engine.metrics.cuts import WORK_PER_SECOND, dark_fibers, parts
 _EXHAUSTIVE_MOVES = 14
 #: Beyond that, each search for a better order looks at about this many states, divided by the links.
 _BACKTRACKING = 60_000
-#: How many moves are measured side by side when there is something to gain, and when all are at risk.
+#: How many moves a long search measures side by side when there is MCLC to gain, and when all are at risk.
 _LOOKAHEAD, _LOOKAHEAD_AT_RISK = 4, 10
 _CUTS_TO_MEND = 40
 _LISTING_WORK = WORK_PER_SECOND // 50
@@ -59,12 +61,16 @@ class OrderSearch:
         #: For a state, the most steps at risk with which the end is known to be out of reach.
         self._dead_ends: dict[int, float] = {}
         self._effort = 0
+        self._worth = Worth(migration, clock)
+        #: Whether there is time to compare many moves at each step.
+        self._choosy = True
 
     def run(self) -> Order:
         migration = self._migration
         best = self._search(math.inf, math.inf)
         assert best is not None, "with any number of steps at risk, the first descent reaches the end"
         exhaustive = len(migration.links) <= _EXHAUSTIVE_MOVES
+        self._choosy = exhaustive
         effort = math.inf if exhaustive else _BACKTRACKING // len(migration.problem.links)
         none_safe = migration.deadlocked() or self._fewest_at_risk(0) > 0
         if not none_safe and _at_risk(best):
@@ -143,7 +149,10 @@ class OrderSearch:
         migration, now = self._migration, self._standing(state)
         self._effort += 1
         mended = self._mended(state, now)
-        left = sorted(migration.pending(state), key=lambda move: -mended[move])
+        left = sorted(migration.pending(state), key=lambda move: (-mended[move], self._worth.leaves[move]))
+        at_a_time = _LOOKAHEAD if now.level < self._ceiling else 1
+        if self._choosy and self._worth.affordable(now.level):
+            at_a_time = self._worth.compared if state else len(left)
         for wanted in sorted({max(now.level, self._floor), self._floor}, reverse=True):
             hopeful = (
                 move
@@ -152,7 +161,7 @@ class OrderSearch:
                 and not self._obstructed(state, move)
                 and not self._sets_back(state, move, wanted)
             )
-            for move in self._best_first(state, hopeful, _LOOKAHEAD if now.level < self._ceiling else 1):
+            for move in self._best_first(state, hopeful, at_a_time):
                 then = self._standing(state | 1 << move)
                 if then.level < wanted:
                     self._setbacks[move] = then.cuts[0]
@@ -165,11 +174,11 @@ class OrderSearch:
             yield from (_Choice(True, move) for move in self._best_first(state, moves, _LOOKAHEAD_AT_RISK))
 
     def _best_first(self, state: int, moves: Iterable[int], at_a_time: int) -> Iterator[int]:
-        def merit(move: int) -> tuple[int, int]:
+        def merit(move: int) -> tuple[int, float, int]:
             then = self._standing(state | 1 << move)
-            return -then.level, then.min_cuts
+            return -then.level, self._worth.after(state, level, move, then.level), then.min_cuts
 
-        waiting = iter(moves)
+        waiting, level = iter(moves), self._standing(state).level
         while batch := list(islice(waiting, at_a_time)):
             yield from sorted(batch, key=merit)
 

@@ -64,7 +64,7 @@ def work_order(
     time_limit: float | None,
     stop: threading.Event | None = None,
 ) -> WorkOrder:
-    """Order the moves from `before` to `after`, with the gains in MCLC as early as they can be had.
+    """Order the moves from `before` to `after`, the most valuable first: by MCLC, then by downtime.
 
     A step is safe if no routers are cut off while its lightpath is down, its channels and wavelength
     are free, and the MCLC after it is no less than at the start. The problem has the links of both.

@@ -12,6 +12,8 @@ from solver.engine.algorithms.workbench import Draft
 from solver.engine.clock import Clock
 from solver.engine.metrics.cuts import WORK_PER_SECOND
 
+#: The work for the first moves, before anything slower is tried.
+QUICK_WORK = WORK_PER_SECOND // 4
 #: About what laying a link costs besides finding cuts: once, and for each fiber of the plant.
 _WORK_A_RELAY, _WORK_A_FIBER = 4_000, 15
 #: After this much work in one step, what a link could gain earlier is trusted to be no less now.

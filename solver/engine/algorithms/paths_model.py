@@ -4,7 +4,7 @@ It is built on flows over the whole plant, never on candidate paths, so that "in
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 
 import numpy as np
@@ -36,6 +36,8 @@ class PathsModel:
         #: By link and then fiber: whether the lightpath is on it, and whether it runs from `a` to `b`.
         self._on: dict[int, dict[int, Variable]] = {}
         self._forward: dict[int, dict[int, Variable]] = {}
+        #: By link and site, whether the lightpath runs through it.
+        self._through: dict[tuple[int, int], cp_model.LiteralT] = {}
         self._stays: dict[int, Variable] = {}
         self._wavelength: dict[int, Variable] = {}
         self._runs: dict[tuple[int, int], Variable | None] = {}
@@ -98,6 +100,7 @@ class PathsModel:
                 model.add_bool_and([~arc for arc in unused[site]])
             else:
                 passed_by = model.new_bool_var("")
+                self._through[link, site] = ~passed_by
                 model.add_exactly_one([*entering[site], passed_by])
                 model.add_exactly_one([*leaving[site], passed_by])
 
@@ -151,6 +154,19 @@ class PathsModel:
     def limit_changes(self, most: int) -> None:
         live = [self._stays[link] for link, home in enumerate(self._limits.home) if home]
         self.model.add(sum(live) >= max(len(live) - most, 0))
+
+    def share_sites(self, links: Collection[int]) -> None:
+        """Of lightpaths that share no fiber, each takes two at a site that it runs through.
+
+        That follows from the flows, but only by rounding down, which the solver is slow to find out.
+        """
+        limits = self._limits
+        spare = Counter(site for ends in limits.fiber_ends for site in ends)
+        spare.subtract(site for link in links if link in self._forward for site in limits.link_ends[link])
+        for site, fibers in spare.items():
+            through = [self._through[link, site] for link in links if (link, site) in self._through]
+            if len(through) > fibers // 2:
+                self.model.add(sum(through) <= fibers // 2)
 
     def runs(self, link: int, risk: int) -> Variable | None:
         """A variable that is true if the risk takes the link down; None if it never can."""

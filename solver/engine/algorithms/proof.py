@@ -5,16 +5,13 @@ enough, and more. If it has no solution, there is none. A solution that is not g
 which conflicts to add.
 """
 
-from collections.abc import Collection, Iterable
-
 from ortools.sat.python import cp_model
 
-from solver.engine.algorithms.paths_model import PathsModel, Variable
+from solver.engine.algorithms.cut_model import CutModel
 from solver.engine.algorithms.workbench import Conflict, Workbench
 from solver.engine.clock import Clock
 from solver.engine.cpsat import solve
 from solver.engine.errors import OutOfTimeError
-from solver.engine.limits import Limits
 
 #: One unit of effort is this many steps of the climb, and this many of CP-SAT's deterministic seconds.
 CLIMB_STEPS_A_LINK, PROOF_EFFORT = 100, 0.25
@@ -23,65 +20,6 @@ _FIRST_CONFLICTS = 60
 _NEW_CONFLICTS = 60
 #: What one more solve is charged, in deterministic seconds, for the work that CP-SAT does not count.
 _EFFORT_A_SOLVE = 0.02
-
-
-class CutModel(PathsModel):
-    """Routings with an MCLC of at least `target`, as far as the conflicts added so far can tell.
-
-    With `counting`, the target is 2 and a risk may still be a cut by itself; see `allow_single_cuts`.
-    """
-
-    def __init__(
-        self,
-        limits: Limits,
-        target: int,
-        clock: Clock,
-        *,
-        counting: bool = False,
-        sketched: Collection[int] | None = None,
-    ) -> None:
-        super().__init__(limits, clock, sketched)
-        self.conflicts: dict[Conflict, None] = {}
-        self._target, self._spread = target, set[tuple[tuple[int, ...], int]]()
-        problem = limits.problem
-        self._router_risks = set(problem.node_risks)
-        self._fatal = [self.model.new_bool_var("") for _ in problem.risks] if counting else []
-
-    def add(self, conflicts: Iterable[Conflict]) -> None:
-        for conflict in conflicts:
-            if conflict in self.conflicts or len(conflict.risks) >= self._target:
-                continue
-            # The cut is one of the topology less the routers that failed, which used up some failures.
-            lost_routers = len(self._router_risks.intersection(conflict.risks))
-            if lost_routers or len(conflict.risks) > 1:
-                self._keep_one_link(conflict)
-            if self._target - lost_routers > 1:
-                self._spread_cut(conflict.links, self._target - lost_routers)
-            self.conflicts[conflict] = None
-
-    def _keep_one_link(self, conflict: Conflict) -> None:
-        """Some link of the cut avoids all of the conflict's failures."""
-        ways: list[Variable] = [self._fatal[conflict.risks[0]]] if self._fatal else []
-        for link in conflict.links:
-            exposed = [self.runs(link, risk) for risk in conflict.risks]
-            ways.append(self.model.new_bool_var(""))
-            self.model.add_bool_and([~hit for hit in exposed if hit is not None]).only_enforce_if(ways[-1])
-        self.model.add_bool_or(ways)
-
-    def _spread_cut(self, links: tuple[int, ...], target: int) -> None:
-        """No risk takes more than d − k + 1 of a cut's d links, or k − 2 more failures would take the rest."""
-        if (links, target) in self._spread:
-            return
-        most = len(links) - target + 1
-        for risk in range(len(self._limits.problem.risks)):
-            if risk not in self._router_risks:
-                exposed = [hit for link in links if (hit := self.runs(link, risk)) is not None]
-                if len(exposed) > most:
-                    self.model.add(sum(exposed) - (self._fatal[risk] if self._fatal else 0) <= most)
-        self._spread.add((links, target))
-
-    def allow_single_cuts(self, most: int) -> None:
-        self.model.add(sum(self._fatal) <= most)
 
 
 class Question:
@@ -131,7 +69,7 @@ class Question:
         if self._model is None and not self._counting and bench.most_moves < sum(map(bool, limits.home)):
             self._sketched = {link for link in limits.routed if limits.home[link]}
         model = self._model or self._build(clock)
-        model.add([*bench.heaviest_conflicts(_FIRST_CONFLICTS), *self._missed(clock)])
+        self._add(model, [*bench.heaviest_conflicts(_FIRST_CONFLICTS), *self._missed(clock)])
         if self._counting:
             model.allow_single_cuts(single_cuts)
         if self._sketched is not None:
@@ -153,7 +91,7 @@ class Question:
             bench.load(model.read(solver, bench.draft()))
             missed = self._missed(clock)
             if len({conflict.risks for conflict in missed}) > single_cuts:
-                model.add(missed)
+                self._add(model, missed)
             elif not self._sketched or self._fill_in(model.leaving(solver), self._sketched, clock):
                 return True
             else:
@@ -166,8 +104,14 @@ class Question:
         self._model = CutModel(bench.limits, self.target, clock, counting=self._counting, sketched=sketched)
         if sketched is not None:
             self._model.limit_changes(bench.most_moves)
-            self._model.add([*known, *bench.heaviest_conflicts(_FIRST_CONFLICTS)])
+            self._add(self._model, [*known, *bench.heaviest_conflicts(_FIRST_CONFLICTS)])
         return self._model
+
+    def _add(self, model: CutModel, conflicts: list[Conflict]) -> None:
+        for conflict in conflicts:
+            if self.target == 2 and len(conflict.risks) == 1 and not self._counting:
+                model.keep_series_apart(conflict)
+            model.add([conflict])
 
     def _fill_in(self, leaving: list[int], sketched: set[int], clock: Clock) -> bool:
         """Find paths for the sketched links that leave. If that fails, those to blame get flows."""

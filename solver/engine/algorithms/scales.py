@@ -22,8 +22,6 @@ from solver.engine.metrics.cuts import UNLIMITED, WORK_PER_SECOND
 _LEAST_GAIN, _LEAST_GAIN_OF_ALL_LINKS = 0.005, 0.5
 #: What a new lightpath as long as a usual one must remove besides, as a share of that.
 _A_LENGTH = 0.1
-#: A risk that never fails is still a risk to MCLC, and the kernels divide by its chance.
-_LEAST_CHANCE = 1e-12
 #: Cuts one larger than MCLC are weighed too if one pass over them takes no more than this.
 _NEXT_SIZE_WORK = WORK_PER_SECOND // 50
 _MOST_SETS = 200_000
@@ -71,7 +69,7 @@ class Scales(Workbench):
         super().__init__(limits, bound + 1, seed)
         problem, risks = limits.problem, len(chances)
         self._odds = odds.Odds(
-            chance=np.maximum(np.array(chances, dtype=np.float64), _LEAST_CHANCE),
+            chance=np.maximum(np.array(chances, dtype=np.float64), odds.LEAST_CHANCE),
             alone=np.isin(np.arange(risks), problem.node_risks),
             leader=ints(risks),
             joint=np.zeros(risks),
@@ -123,12 +121,12 @@ class Scales(Workbench):
     def _weigh(self, mclc: int, clock: Clock) -> float:
         if mclc not in self._depths:
             self._walk.state[BUDGET] = self.work + _NEXT_SIZE_WORK
-            chance = odds.weigh(self._layer, self._walk, self._odds, mclc + 1, clock.flag)
+            chance = odds.weigh(self._layer, self._walk, self._odds.joint, mclc + 1, clock.flag)
             self._depths[mclc] = mclc + (chance != ABANDONED)
             self._walk.state[BUDGET] = UNLIMITED
             if chance != ABANDONED:
                 return chance
-        return odds.weigh(self._layer, self._walk, self._odds, self._depths[mclc], clock.flag)
+        return odds.weigh(self._layer, self._walk, self._odds.joint, self._depths[mclc], clock.flag)
 
     def relay(self, link: int, like: Point, a_move: float, clock: Clock, noise: float = 0.0) -> Costs:
         """Lay a link, lifted or not, where it costs least. It stays lifted if it has nowhere to go.

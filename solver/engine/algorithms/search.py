@@ -13,8 +13,10 @@ from itertools import count
 
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.descent import Descent
+from solver.engine.algorithms.frontier import QUICK_WORK, Frontier
 from solver.engine.algorithms.proof import CLIMB_STEPS_A_LINK, MOST_DOUBLINGS, PROOF_EFFORT, Question
 from solver.engine.algorithms.ranking import Candidate, score
+from solver.engine.algorithms.scales import Scales
 from solver.engine.algorithms.workbench import Draft, Workbench
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
@@ -26,6 +28,8 @@ from solver.engine.results import Progress
 
 #: In links times the bound.
 _LARGEST_LEAP = 200
+#: When every risk is this rare, the order by downtime is that by the number of cuts.
+_RARE = 1e-6
 _FEW_CUTS = 2_000
 #: A sweep is one step for each link. The first round has at least this many, and more if they are cheap.
 _FEWEST_SWEEPS, _FIRST_ROUND_WORK = 10, 8_000_000
@@ -72,6 +76,7 @@ class Search:
 
     def run(self) -> Outcome:
         with suppress(OutOfTimeError), ThreadPoolExecutor(2) as threads:
+            self._make_quick_moves()
             self._leap()
             for doublings in count():
                 effort = 2 ** min(doublings, MOST_DOUBLINGS)
@@ -125,6 +130,24 @@ class Search:
 
     def _offer_draft(self, draft: Draft) -> None:
         self._offer(score(self._limits, draft, self._bound, self._best, self._clock, deep=True))
+
+    def _make_quick_moves(self) -> None:
+        """Under a limit on changes the next MCLC may be out of reach, so spend the moves on weak spots first."""
+        limits = self._limits
+        if not 0 < self._bench.most_moves < sum(map(bool, limits.home)):
+            return
+        self._announce("trying quick moves")
+        scales = Scales(limits, self._bound, [_RARE] * len(limits.problem.risks), f"{self._seed} quick")
+        scales.load(self._start)
+        frontier = Frontier(scales, scales.point(self._clock), self._clock)
+        with suppress(OutOfTimeError):
+            frontier.explore(QUICK_WORK)
+        if (best := frontier.best).draft != self._start:
+            self._bench.load(best.draft)
+            self._offer(Candidate(best.draft, best.witness))
+            if best.mclc == self._start_mclc:
+                self._offer_draft(self._start)
+            self._offer_draft(best.draft)
 
     def _leap(self) -> None:
         """A small problem usually reaches its bound at once, and the levels between would double the time."""

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import count
 
 from solver.engine.algorithms import feasible
-from solver.engine.algorithms.frontier import Frontier
+from solver.engine.algorithms.frontier import QUICK_WORK, Frontier
 from solver.engine.algorithms.proof import MOST_DOUBLINGS, Question
 from solver.engine.algorithms.scales import Point, Scales
 from solver.engine.clock import Clock
@@ -15,7 +15,6 @@ from solver.engine.metrics.cuts import WORK_PER_SECOND
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.results import Progress
 
-_QUICK_WORK = WORK_PER_SECOND // 4
 _SHAKING_WORK, _SHAKES_A_LINK = WORK_PER_SECOND // 8, 15
 #: Rounds of doubling effort, after which the fewest moves are left without a proof.
 _ROUNDS_FOR_MOVES = 3
@@ -61,7 +60,7 @@ class Tracing:
         with suppress(OutOfTimeError):
             self._bench.load(self._start.draft)
             frontier.offer()
-            frontier.explore(_QUICK_WORK)
+            frontier.explore(QUICK_WORK)
             stalled = False
             for doublings in count():
                 effort = 2 ** min(doublings, MOST_DOUBLINGS)

@@ -38,6 +38,9 @@ from solver.engine.kernels.branching import (
 )
 from solver.engine.kernels.compiler import Bools, Flag, Floats, Ints, IntTable, inner, kernel
 
+#: A risk that never fails is still a risk to MCLC, so it is given this chance.
+LEAST_CHANCE = 1e-12
+
 
 class Odds(NamedTuple):
     #: By risk: its probability, which is above 0, and whether it is a router's site and so like no other.
@@ -97,12 +100,12 @@ def weave_alike(ground: Ground, board: Board, layer: Layer, odds: Odds) -> None:
 
 
 @inner
-def _chance_if_minimal(layer: Layer, walk: Walk, odds: Odds, size: int) -> float:
+def _chance_if_minimal(layer: Layer, walk: Walk, joint: Floats, size: int) -> float:
     """The chance of the set that the walk stands at, or 0 if the walk's ends are apart without one of them."""
     chance = 1.0
     for column in range(size):
         risk = walk.chosen[column]
-        chance *= odds.joint[risk]
+        chance *= joint[risk]
         if column < size - 1:  # the last was chosen on a surviving path
             set_failed(layer, walk, risk, False)
             spare = find_path(layer.graph, walk) < 0
@@ -113,8 +116,8 @@ def _chance_if_minimal(layer: Layer, walk: Walk, odds: Odds, size: int) -> float
 
 
 @kernel
-def weigh(layer: Layer, walk: Walk, odds: Odds, depth: int, stop: Flag) -> float:
-    """The estimate for a layer from `weave_alike`, or ABANDONED."""
+def weigh(layer: Layer, walk: Walk, joint: Floats, depth: int, stop: Flag) -> float:
+    """The estimate, where each of the layer's risks has the chance `joint`; or ABANDONED."""
     total = 0.0
     walk.goal[:] = False
     for place in range(1, len(layer.order)):
@@ -126,7 +129,7 @@ def weigh(layer: Layer, walk: Walk, odds: Odds, depth: int, stop: Flag) -> float
                 break
             if size == ABANDONED:
                 return ABANDONED
-            chance = _chance_if_minimal(layer, walk, odds, size)
+            chance = _chance_if_minimal(layer, walk, joint, size)
             # A set that cuts off several routers counts for the first of them alone.
             if chance > 0 and first_apart(layer, walk) == place:
                 total += chance
@@ -147,7 +150,7 @@ def _list_sets(
         size = next_cut(layer, walk, False, stop)
         if size < 0:
             break
-        chance = _chance_if_minimal(layer, walk, odds, size)
+        chance = _chance_if_minimal(layer, walk, odds.joint, size)
         if chance > 0 and size <= max(terms.floor, 2):  # it may break the topology whatever this link does
             walk.down[link] = 0
             chance *= first_apart(layer, walk) < 0

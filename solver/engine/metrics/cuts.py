@@ -1,5 +1,6 @@
 """The sets of failures that disconnect a routed topology: the smallest, or all of one size."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -8,7 +9,7 @@ import numpy as np
 
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
-from solver.engine.kernels import cuts
+from solver.engine.kernels import cuts, odds
 from solver.engine.kernels.branching import ABANDONED, BUDGET, WORK, Layer, Walk, new_walk
 from solver.engine.kernels.compiler import Bools, Ints, IntTable, int_table, ints, ready
 from solver.engine.kernels.graphs import graph_of, pack
@@ -137,6 +138,15 @@ class CutFinder:
             whole=complete and bool(totals[cuts.LISTED] <= rows),
             work=int(walk.state[WORK]),
         )
+
+    def chance(self, chances: Sequence[float], depth: int, clock: Clock, work: int) -> float:
+        """A quick estimate of the probability of an outage, from each risk's and the cuts of up to `depth`.
+
+        It is infinite if the clock or the work budget runs out.
+        """
+        joint = np.array([sum(chances[risk] for risk in members) for members in self.classes])
+        total = odds.weigh(self._layer, self._walk(depth, work), joint + odds.LEAST_CHANCE, depth, clock.flag)
+        return math.inf if total == ABANDONED else total
 
     def disconnecting(self, sets: IntTable, clock: Clock) -> Bools | None:
         """Which rows of class numbers disconnect the routers, or None if the clock runs out."""

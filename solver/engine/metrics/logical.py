@@ -4,6 +4,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow
@@ -65,3 +66,12 @@ class Topology:
             network.solve(a, b)
             sizes.append(int(network.optimal_flow()))
         return sizes
+
+
+def in_series(problem: Problem, link: int) -> tuple[int, ...]:
+    """This link and all that make a cut of two with it, by number. Without bridges, any two of them are a cut."""
+    rest: nx.MultiGraph[int] = nx.MultiGraph()
+    for number, other in enumerate(problem.links):
+        if number != link and other.a != other.b:
+            rest.add_edge(*problem.nodes_of(other), key=number)
+    return tuple(sorted([link, *(number for a, b in nx.bridges(rest) for number in rest[a][b])]))

@@ -175,8 +175,11 @@ class _Terms:
 
     def count(self, clock: Clock, work: int) -> None:
         """List the sets that disconnect, size by size, while that is affordable and still matters."""
+        listed: list[int] = []
+        expected = 0.0
         for size in range(len(self._open)):
-            if self.uncounted <= _NEGLIGIBLE * self.counted or work <= 0:
+            # A listing that is given up is work for nothing, so one that would not fit is not begun.
+            if self.uncounted <= _NEGLIGIBLE * self.counted or work <= expected:
                 return
             allowed = work if self.counted else _MINIMUM_CUT_WORK
             found = self._finder.listing(size, clock, rows=_MOST_LISTED, work=allowed)
@@ -187,6 +190,8 @@ class _Terms:
             self.counted += float(chances.sum())
             self._counted_by_class += self._tally(found.sets, np.repeat(chances, size))
             self._open[size] = 0
+            listed += [len(found.sets)] if self.counted and len(found.sets) else []
+            expected = found.work * _growth(listed, len(self._open) - 1 - size)
 
     def sample(self, rng: np.random.Generator, clock: Clock, batches: int) -> None:
         """Sample the sizes that were not counted, most of all where the error is largest."""
@@ -209,3 +214,13 @@ class _Terms:
 
     def _tally(self, sets: IntTable, weights: Floats | None) -> Floats:
         return np.bincount(sets.ravel(), weights, minlength=len(self._sizes.down)).astype(np.float64)
+
+
+def _growth(listed: list[int], spare: int) -> float:
+    """A low guess at how many times more sets the next size has, given how many each size so far had.
+
+    Most are a minimum cut and any other classes, of which `spare` are left, so they grow like a binomial.
+    """
+    if len(listed) < 2:
+        return 0.0
+    return 0.8 * listed[-1] / listed[-2] * (len(listed) - 1) / len(listed) * spare / (spare + 1)

@@ -6,7 +6,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from solver.engine import Constraints, Routing
+from solver.engine import Constraints, FailureRates, Routing
 from tests.solver.engine import oracle
 
 
@@ -91,10 +91,9 @@ def rank(problem, routing, moved):
     return -size, *counts, moved, sum(km(problem, route) for route in routing.routes.values())
 
 
-def best_rank(problem):
-    """The rank of the best routing that keeps the limits, or None if there is none."""
-    names, best = [link.id for link in oracle.routed(problem)], None
-    colorings = [{}]
+def routings(problem):
+    """Each choice of routes that can keep the limits, with the fewest moves that it takes."""
+    names, colorings = [link.id for link in oracle.routed(problem)], [{}]
     if problem.constraints.continuity:
         colorings = [
             dict(zip(names, c, strict=True)) for c in itertools.product((1, 2, 3), repeat=len(names))
@@ -102,6 +101,33 @@ def best_rank(problem):
     for choice in itertools.product(*(allowed_paths(problem, link) for link in oracle.routed(problem))):
         routing = Routing(dict(zip(names, choice, strict=True)))
         options = [m for c in colorings if (m := moves(problem, Routing(routing.routes, c))) is not None]
-        if options and not (best and any(oracle.cuts(problem, routing, size) for size in range(-best[0]))):
-            best = min(best or (1,), rank(problem, routing, min(options)))
+        if options:
+            yield routing, min(options)
+
+
+def best_rank(problem):
+    """The rank of the best routing that keeps the limits, or None if there is none."""
+    best = None
+    for routing, moved in routings(problem):
+        if not (best and any(oracle.cuts(problem, routing, size) for size in range(-best[0]))):
+            best = min(best or (1,), rank(problem, routing, moved))
     return best
+
+
+def downtime(problem, routing, mclc):
+    """Minutes a year, from the sets of up to one failure more than MCLC. Failures must be rare."""
+    chances = FailureRates.usual(problem).probabilities(problem, ())
+    odds = {risk: p / (1 - p) for risk, p in zip(problem.risks, chances, strict=True)}
+    if mclc == 0:
+        return 525_600
+    apart = (cut for size in (mclc, mclc + 1) for cut in oracle.cuts(problem, routing, size))
+    return 525_600 * math.prod(1 - p for p in chances) * sum(math.prod(map(odds.get, cut)) for cut in apart)
+
+
+def every_routing(problem):
+    """By the items of its routes, the MCLC, downtime and fewest moves of each routing that keeps the limits."""
+    table = {}
+    for routing, moved in routings(problem):
+        mclc = oracle.mclc(problem, routing)
+        table[tuple(routing.routes.items())] = mclc, downtime(problem, routing, mclc), moved
+    return table

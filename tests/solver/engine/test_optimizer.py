@@ -11,6 +11,7 @@ from solver.engine import (
     InfeasibleError,
     Link,
     OptionError,
+    OutOfTimeError,
     Problem,
     Routing,
     evaluate,
@@ -55,7 +56,7 @@ def test_search_finds_the_best_routing_by_the_whole_ranking(seed):
 
 @pytest.mark.parametrize("seed", range(100, 180))
 def test_the_exact_models_alone_reach_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(search, "_CLIMB_STEPS_A_LINK", 0)
+    monkeypatch.setattr(search, "CLIMB_STEPS_A_LINK", 0)
     monkeypatch.setattr(search, "_PATIENCE", 0)
     monkeypatch.setattr("solver.engine.algorithms.feasible._GREEDY_TRIES", 0)
     if seed % 2:
@@ -78,6 +79,18 @@ def test_a_ring_on_a_ring_in_the_wrong_order_is_proved_unprotectable():
     plan = optimize(Problem(ring(*"ABCD"), links))
     assert (plan.survivability.mclc, plan.upper_bound, plan.min_cuts_optimal) == (1, 1, True)
     assert plan.survivability.unavoidable_cuts == 0
+
+
+def test_a_budget_is_spent_on_weak_spots_before_the_next_mclc_is_tried(monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTimeError("")
+
+    monkeypatch.setattr(search.Search, "_raise_mclc", out_of_time)
+    fibers = [Fiber(f"{a}{n}", a, b) for a, b in itertools.pairwise("ABCD") for n in range(2)]
+    links = [Link(fiber.id, fiber.a, fiber.b) for fiber in fibers]
+    live = Routing({link.id: (f"{link.a}0",) for link in links})
+    plan = optimize(Problem(fibers, links, in_service=live, constraints=Constraints(max_changes=2)))
+    assert (len(plan.moved), plan.survivability.min_cuts) == (2, 1)
 
 
 def test_a_spur_does_not_stop_the_rest_from_being_protected():

@@ -123,6 +123,13 @@ def test_the_move_that_gains_comes_first():
     assert [step.mclc_after for step in order.steps] == [3] * 7
 
 
+def test_among_moves_of_one_mclc_the_most_downtime_goes_first():
+    km = [100, 10, 50, 5, 90, 1]
+    problem = Problem([Fiber(f"F{n}", "A", "B", length) for n, length in enumerate(km)], bundle(3, 1).links)
+    order = work_order(problem, on(0, 2, 4), on(1, 5, 3), time_limit=None)
+    assert [step.link for step in order.steps] == ["L1", "L2", "L0"]  # by factors of 50, 18 and 10
+
+
 def test_a_long_chain_of_channels_is_unwound_from_its_free_end():
     problem = bundle(20, 21, channels=1)
     problem = replace(
