@@ -10,7 +10,7 @@ from typing import Literal
 import networkx as nx
 
 from solver.engine.errors import InvalidProblemError, OptionError, listing
-from solver.engine.records import Constraints, Fiber, Link, RiskGroup, Routing
+from solver.engine.records import Constraints, Demand, Fiber, Link, RiskGroup, Routing
 
 RiskKind = Literal["fiber", "risk group", "leased link", "site"]
 
@@ -26,7 +26,7 @@ class Problem:
     `in_service` holds the lightpaths that work today; pins and `max_changes` refer to it. With
     `site_failures`, a site can fail too: it drops the lightpaths that end at it or cross it, and
     its own routers are then left out of the question. `name_of` says what sentences call a "site",
-    "fiber", "router" or "link" with some id.
+    "fiber", "router" or "link" with some id. `demands` matter only to questions about traffic.
     """
 
     fibers: Sequence[Fiber]
@@ -36,6 +36,7 @@ class Problem:
     in_service: Routing = field(default_factory=Routing)
     constraints: Constraints = field(default_factory=Constraints)
     name_of: Callable[[str, str], str] = field(default=_by_id, compare=False, repr=False)
+    demands: Sequence[Demand] = ()
 
     def __post_init__(self) -> None:
         if not self.links:
@@ -50,6 +51,7 @@ class Problem:
         if loops:
             raise InvalidProblemError(f"Both ends are at the same site for {listing(loops)}.")
         self._check_links()
+        self._check_traffic()
         if odd := [f.id for f in self.fibers if f.km is not None and not 0 <= f.km < math.inf]:
             raise InvalidProblemError(f"The length of {listing(odd)} must be 0 km or more.")
         for group in self.risk_groups:
@@ -82,6 +84,18 @@ class Problem:
             raise InvalidProblemError(
                 "All routers stand at one site, so there is nothing that a cut could part."
             )
+
+    def _check_traffic(self) -> None:
+        if odd := [link.id for link in self.links if not 0 < link.metric < math.inf]:
+            raise InvalidProblemError(f"The metric of {self.called('link', odd)} must be a number above 0.")
+        ends = dict.fromkeys(end for demand in self.demands for end in (demand.source, demand.target))
+        if unknown := [end for end in ends if end not in self.site_of]:
+            raise InvalidProblemError(f"There are demands for {listing(unknown)}, where no link ends.")
+        for demand in self.demands:
+            if demand.source == demand.target or not 0 <= demand.gbps < math.inf:
+                source, target = (self.name_of("router", end) for end in (demand.source, demand.target))
+                rule = "join two routers" if demand.source == demand.target else "be 0 Gb/s or more"
+                raise InvalidProblemError(f"The demand from {source} to {target} must {rule}.")
 
     def called(self, kind: str, keys: Iterable[str], most: int = 8, last: str = "and") -> str:
         """The names of some things of one kind, joined for a sentence."""

@@ -42,7 +42,8 @@ class Link:
 
     An end without a router of its own is the router that has the site's id. A `leased` link works on a
     path that is not known: it is a risk itself, and fails with its `risk_groups` too. A link between two
-    routers at one site fails only with that site. Neither of those has a lightpath.
+    routers at one site fails only with that site. Neither of those has a lightpath. `gbps` is its
+    capacity and `metric` its IGP cost, each the same both ways.
     """
 
     id: str
@@ -55,6 +56,7 @@ class Link:
     b_router: str = ""
     leased: bool = False
     risk_groups: Sequence[str] = ()
+    metric: float = 1
 
     @property
     def routers(self) -> tuple[str, str]:
@@ -63,6 +65,15 @@ class Link:
     @property
     def needs_route(self) -> bool:
         return not self.leased and self.a != self.b
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Traffic from one router to another, in that direction only. Demands between the same two add up."""
+
+    source: str
+    target: str
+    gbps: float
 
 
 @dataclass(frozen=True)
