@@ -16,6 +16,7 @@ from solver.engine.metrics.survivability import COUNTING_WORK, smallest_cut
 from solver.engine.metrics.weakest import stretches
 from solver.engine.problem import Problem, RiskKind
 from solver.engine.records import Routing
+from solver.engine.traffic.simulator import Impact, Simulator
 
 _MOST_LISTED = 1 << 21
 
@@ -35,11 +36,14 @@ class RiskExposure(Loss):
     unavoidable: bool | None
     #: The consecutive fibers that drop the same links as it does, in order; else itself alone.
     stretch: tuple[str, ...] = ()
+    #: What becomes of the demands when it alone fails; None without any.
+    traffic: Impact | None = None
 
 
 @dataclass(frozen=True)
 class Exposures:
-    #: Every risk: by routers cut off, then minimum cuts, share of outages, Gb/s and links lost.
+    #: Every risk: by routers cut off, then traffic lost and overload where there are demands, then
+    #: minimum cuts, share of outages, Gb/s and links lost.
     risks: tuple[RiskExposure, ...]
     mclc: int
     min_cuts: int | None
@@ -69,6 +73,10 @@ def _rank(problem: Problem, routing: Routing, failures: FailureRates, seed: int,
     losses: dict[int, Loss] = {}
     for alike in finder.classes:
         losses |= dict.fromkeys(alike, loss(problem, routing, alike[:1]))
+    simulator = Simulator(problem, routing) if problem.demands else None
+    impacts = {
+        lost: simulator.impact(lost.links_lost, lost.routers_down) for lost in {*losses.values()} if simulator
+    }
     with clock.portion(clock.remaining * 0.6) as counting:
         total, cuts = _cuts_by_risk(finder, mclc, counting)
         # Whatever separates routers in the plant is a cut of the routing too, so these are among its own.
@@ -86,6 +94,7 @@ def _rank(problem: Problem, routing: Routing, failures: FailureRates, seed: int,
             outage_share=outages.shares.get(problem.risks[risk], 0.0),
             unavoidable=False if own == 0 else own == doomed[risk] if doomed else None,
             stretch=stretch_of[problem.risks[risk]],
+            traffic=impacts.get(losses[risk]),
         )
 
     ranked = sorted(map(describe, range(len(problem.risks))), key=_severity, reverse=True)
@@ -107,4 +116,5 @@ def _cuts_by_risk(finder: CutFinder, size: int, clock: Clock) -> tuple[int | Non
 
 def _severity(risk: RiskExposure) -> tuple[float, ...]:
     share = round(risk.outage_share, 9)  # or rounding errors would decide between equals
-    return len(risk.cut_off), risk.min_cuts or 0, share, risk.gbps_lost or 0, len(risk.links_lost)
+    harm = (risk.traffic.lost_gbps, max(risk.traffic.overloaded.values(), default=0)) if risk.traffic else ()
+    return len(risk.cut_off), *harm, risk.min_cuts or 0, share, risk.gbps_lost or 0, len(risk.links_lost)

@@ -1,11 +1,13 @@
 """What a given set of failures takes down."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from solver.engine.metrics.cuts import parts_over, surviving
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
+from solver.engine.traffic.simulator import Impact
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,29 @@ def loss(problem: Problem, routing: Routing, failed: Collection[int], routers: C
         routers_down=tuple(sorted(down)),
         cut_off=tuple(sorted(router for part in parts[1:] for router in part)),
     )
+
+
+def traffic_sentence(problem: Problem, impact: Impact) -> str:
+    """Whether the traffic fits: "L2 is overloaded, at 120%." It says so where a capacity is not known."""
+    clauses = []
+    if impact.lost_gbps:
+        clauses.append(f"{_gbps(impact.lost_gbps)} of traffic has no path")
+    if impact.gbps_at_failed_routers:
+        clauses.append(f"{_gbps(impact.gbps_at_failed_routers)} from or to the failed routers is lost")
+    if impact.max_utilization is not None:
+        # Rounded up, or a link that is just over would be shown at 100%.
+        fullest = f"{math.ceil(round(100 * impact.max_utilization, 6)):,}%"
+        verb = "are overloaded, at up to" if len(impact.overloaded) > 1 else "is overloaded, at"
+        over = f"{problem.called('link', impact.overloaded, 4)} {verb} {fullest}"
+        opening = "the fullest link is at" if clauses else "The fullest link is at"
+        clauses.append(over if impact.overloaded else f"{opening} {fullest}")
+    if unrated := [link.id for link in problem.links if not link.gbps]:
+        opening = "the load" if clauses else "The load"
+        clauses.append(
+            f"{opening} on {problem.called('link', unrated, 4)} cannot be judged without a capacity"
+        )
+    return f"{'; '.join(clauses)}."
+
+
+def _gbps(amount: float) -> str:
+    return f"{amount:,.0f} Gb/s" if amount >= 100 else f"{amount:.3g} Gb/s"

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from solver.engine.advice.losses import Loss, loss
+from solver.engine.advice.losses import Loss, loss, traffic_sentence
 from solver.engine.advice.phrases import counted, did_you_mean, named_risks, named_stretches
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError
@@ -14,6 +14,7 @@ from solver.engine.metrics.survivability import measure
 from solver.engine.problem import Problem, claim
 from solver.engine.records import Routing
 from solver.engine.results import Cut
+from solver.engine.traffic.simulator import Impact, Simulator
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class WhatIf(Loss):
     #: Some of them, the worst first. One is `unavoidable` if no routing over the fibers that are left survives it.
     weakest: tuple[Cut, ...]
     sentence: str
+    #: What becomes of the demands meanwhile; None without any.
+    traffic: Impact | None = None
 
 
 def what_if(
@@ -65,13 +68,18 @@ def what_if(
         if not lost.cut_off and len(standing) > 1:
             margin, count, weakest = _margin(problem, routing, dark_fibers(with_sites, risks), lost, clock)
         opening = "During this work" if chosen else "As things stand"
+        sentence, traffic = f"{opening}, {_outlook(with_sites, lost, margin, count, weakest)}.", None
+        if problem.demands:
+            traffic = Simulator(problem, routing).impact(lost.links_lost, lost.routers_down)
+            sentence += f" {traffic_sentence(problem, traffic)}"
         return WhatIf(
             **vars(lost),
             failed=tuple(chosen),
             margin=margin,
             next_cuts=count,
             weakest=weakest,
-            sentence=f"{opening}, {_outlook(with_sites, lost, margin, count, weakest)}.",
+            sentence=sentence,
+            traffic=traffic,
         )
 
     return run(answer, time_limit, stop)
