@@ -34,6 +34,16 @@ def routers_by_risk(problem: Problem) -> dict[int, list[str]]:
     return routers
 
 
+def riders_by_risk(problem: Problem, routing: Routing) -> list[int]:
+    """The working links that each risk takes down, as the bits of a number."""
+    bit = {link.id: 1 << number for number, link in enumerate(problem.links)}
+    riders = [0] * len(problem.risks)
+    for link in problem.working(routing):
+        for risk in problem.link_risks(link, routing):
+            riders[risk] |= bit[link.id]
+    return riders
+
+
 def links_of(masks: list[int], links: int) -> np.ndarray:
     """A row of booleans for each set of links, which is given as the bits of a number."""
     size = links // 8 + 1
@@ -48,14 +58,9 @@ class Scenarios:
         problem.check_paths(routing)
         self._problem, self._routers = problem, routers_by_risk(problem)
         self._links = len(problem.links)
-        bit = {link.id: 1 << number for number, link in enumerate(problem.links)}
-        # The bits above the links' stand for sites with routers.
-        effects = [
-            1 << self._links + risk if risk in self._routers else 0 for risk in range(len(problem.risks))
-        ]
-        for link in problem.working(routing):
-            for risk in problem.link_risks(link, routing):
-                effects[risk] |= bit[link.id]
+        effects = riders_by_risk(problem, routing)
+        for risk in self._routers:  # the bits above the links' stand for sites with routers
+            effects[risk] |= 1 << self._links + risk
         alike: dict[int, list[int]] = {}
         for risk, effect in enumerate(effects):
             if effect:
