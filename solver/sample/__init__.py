@@ -1,6 +1,7 @@
 """An invented French operator, and three weeks of its life, replayed through the real nightly job.
 
-The cities and their coordinates are real. The fibers, ducts and topologies are made up.
+The cities and their coordinates are real. The fibers, ducts and topologies are made up. The topology
+`west` has two routers at Paris, and a leased link.
 """
 
 from collections.abc import Callable
@@ -54,7 +55,7 @@ def _import() -> None:
 
 
 def _adopt(name: str) -> None:
-    (standing,) = overview.standings(overview.annotated().filter(pk=_topology(name).pk))
+    standing = overview.of(_topology(name))
     if standing.proposal is not None:
         adopt(standing.proposal.routing, _BY)
 
