@@ -57,14 +57,6 @@ class Mover(Workbench):
         """From now on no move lowers MCLC below this. Cuts of that size and up cost their `worth`."""
         self._tolls = new_tolls(np.array([np.inf] * mclc + [*worth] or [0.0]), mclc, len(self._board.price))
 
-    def allow(self, moves: int) -> None:
-        """From now on at most so many lightpaths are away from home. It must be within max changes."""
-        self._ground = self._ground._replace(most_moves=moves)
-
-    @property
-    def moves(self) -> int:
-        return int(self._board.state[board.MOVES])
-
     @property
     def moved(self) -> list[int]:
         return list(np.flatnonzero(self._board.moved).tolist())
@@ -159,6 +151,6 @@ class Mover(Workbench):
                 [rng.choice(riders)] if (riders := self.riders_of(rng.choice(self._fibers_at[site]))) else []
             )
         rng.shuffle(links)
-        if self.moves >= self._ground.most_moves > 0:  # only one that goes home makes room for another move
+        if self.moves >= self.most_moves > 0:  # only one that goes home makes room for another move
             links.insert(0, rng.choice(self.moved))
         return list(dict.fromkeys(links))

@@ -7,10 +7,9 @@ from typing import TypeVar
 
 from solver.engine import audit
 from solver.engine.clock import Clock, run
-from solver.engine.errors import OptionError
 from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.survivability import measure, smallest_cut
-from solver.engine.optimizer import DEFAULT_TIME_LIMIT
+from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
 from solver.engine.results import Plan, Progress
@@ -20,9 +19,6 @@ from solver.engine.traffic.rounds import Choice, Rounds, draft_of
 from solver.engine.traffic.simulator import Simulator
 
 T = TypeVar("T")
-
-#: How long the last routing may still be measured once the limit has passed or a stop has come.
-_GRACE_SECONDS = 0.5
 
 
 def optimize_traffic(
@@ -47,8 +43,7 @@ def optimize_traffic(
     """
 
     def answer(rounds: Rounds) -> Plan:
-        plan = _plan(rounds, best_choice(rounds))
-        return replace(plan, warnings=(*plan.warnings, *_unrated(problem)))
+        return _plan(rounds, best_choice(rounds))
 
     return in_rounds(answer, Relief(Simulator(problem, growth=growth)), time_limit, seed, stop, progress)
 
@@ -108,12 +103,7 @@ def in_rounds(
     progress: Callable[[Progress], None] | None,
 ) -> T:
     """Run a search under one time limit, and call `progress` from this thread meanwhile."""
-    problem = aim.simulator.problem
-    if not problem.constraints.continuity:
-        for clash in audit.wavelength_violations(problem, problem.in_service):
-            raise OptionError(
-                f"{clash} Plan with continuity to mend that, or correct the inventory.", "continuity"
-            )
+    audit.refuse_clashes(aim.simulator.problem)
     ready()
     latest, running = Progress("routing", 0.0), Clock()
 
@@ -122,7 +112,7 @@ def in_rounds(
         latest = now
 
     def work(clock: Clock) -> T:
-        with clock.overtime(_GRACE_SECONDS) as grace:
+        with clock.overtime(GRACE_SECONDS) as grace:
             return answer(Rounds(aim, seed, clock, grace, report))
 
     def tick() -> None:
@@ -134,8 +124,7 @@ def in_rounds(
 
 def audited(rounds: Rounds, choice: Choice) -> Routing:
     routing = choice.draft.named(rounds.limits)
-    if broken := audit.violations(rounds.limits.problem, routing):
-        raise RuntimeError(f"The search for traffic returned a routing that breaks a limit: {broken[0]}")
+    audit.insist(rounds.limits.problem, routing, "The search for traffic")
     return routing
 
 
@@ -154,7 +143,7 @@ def _plan(rounds: Rounds, choice: Choice) -> Plan:
         seconds=clock.elapsed,
         seconds_to_mclc=rounds.seconds_to_mclc,
         ended="interrupted" if clock.interrupted else "time_limit" if hurried else "finished",
-        warnings=(*audit.caveats(problem, routing), *audit.assumptions(problem, routing)),
+        warnings=(*audit.warnings(problem, routing), *_unrated(problem)),
     )
 
 

@@ -42,22 +42,22 @@ def curve(
     """
 
     def answer(rounds: Rounds) -> list[Routing]:
-        frontier = _Frontier(rounds)
-        frontier.add(feasible.start(rounds.mover, rounds.clock))
-        frontier.add(best_choice(rounds, _TOP_SHARE).draft)
+        plans = _Curve(rounds)
+        plans.add(feasible.start(rounds.mover, rounds.clock))
+        plans.add(best_choice(rounds, _TOP_SHARE).draft)
         with suppress(OutOfTimeError):
             for routing in (problem.in_service, *starts):
                 if draft := draft_of(rounds.limits, routing):
-                    frontier.add(draft)
+                    plans.add(draft)
             for patience in _SWEEPS:
-                frontier.sweep(patience)
+                plans.sweep(patience)
         live = draft_of(rounds.limits, problem.in_service)
-        return [audited(rounds, choice) for choice in frontier.choices if choice.draft != live]
+        return [audited(rounds, choice) for choice in plans.choices if choice.draft != live]
 
     return in_rounds(answer, Relief(Simulator(problem, growth=growth)), time_limit, seed, stop, progress)
 
 
-class _Frontier:
+class _Curve:
     def __init__(self, rounds: Rounds) -> None:
         self._rounds, self._mover, self._clock = rounds, rounds.mover, rounds.clock
         #: By rising moves, each better than the one before.
@@ -89,18 +89,17 @@ class _Frontier:
 
     def _press(self, start: Choice, moves: int, patience: int) -> Choice:
         mover = self._mover
-        mover.allow(moves)
-        if start.mclc < self.choices[-1].mclc:
-            mover.take(start.draft)
-            mover.forget_conflicts()
-            if mover.climb(start.mclc + 1, _CLIMB_STEPS * patience, self._clock):
-                start = self.add(mover.draft())
-        return self.add(press(mover, start.draft, start.mclc, patience, self._clock))
+        with mover.moving_at_most(moves):
+            if start.mclc < self.choices[-1].mclc:
+                mover.take(start.draft)
+                mover.forget_conflicts()
+                if mover.climb(start.mclc + 1, _CLIMB_STEPS * patience, self._clock):
+                    start = self.add(mover.draft())
+            return self.add(press(mover, start.draft, start.mclc, patience, self._clock))
 
     def _without_a_move(self, choice: Choice) -> Choice | None:
         """The best routing that sends one of this one's lightpaths home."""
         mover, options = self._mover, []
-        mover.allow(int(choice.candidate.moves))
         mover.take(choice.draft)
         for link in mover.moved:
             old = mover.lightpaths[link]
