@@ -24,6 +24,7 @@ EXPLANATIONS = {
     "min_cuts": "The smallest sets of failures that split the routers. At equal MCLC, fewer is better.",
     "wlf": "How evenly links spread over the fibers, from 1 up to MCLC.",
     "downtime": "The expected time a year that some router is cut off.",
+    "utilization": "Of the fullest link, after the worst single failure.",
     "km": "All lightpaths together. Protection costs length.",
 }
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from planner import formats
 from planner.naming import Names
-from planner.phrases import named
+from planner.phrases import counted, named
 from planner.revisions import without_route
 from planner.routings import Routed
 
@@ -28,6 +28,17 @@ def of_links(plant: formats.Network, old: formats.Topology, new: formats.Topolog
         *_differences("link", before, after, Names(plant, old.links), Names(plant, new.links)),
         *_of_assumptions(old.assumptions, new.assumptions),
     ]
+
+
+def of_demands(old: formats.Topology, new: formats.Topology) -> list[str]:
+    before, after = (
+        f"{counted(len(t.demands), 'demand')} of {sum(d.gbps for d in t.demands):,.6g} Gb/s in all"
+        + ", an estimate" * t.demands_estimated
+        for t in (old, new)
+    )
+    if not (old.demands and new.demands):
+        return [f"Added {after}." if new.demands else f"Removed {before}."]
+    return [f"Replaced {before}, by {after}."]
 
 
 def _of_assumptions(old: Sequence[str], new: Sequence[str]) -> list[str]:

@@ -54,7 +54,9 @@ def edit_links(
     links = routings.today(topology, topology.in_service).links
     if values is not None:
         links = tuple(_before_edit(link, values) if link.id == key else link for link in links)
-    edited = revisions.document_of(topology, _apply(links, "links", key, values))
+    edited = formats.Topology(
+        topology.name, _apply(links, "links", key, values), assumptions=tuple(topology.current.assumptions)
+    )
     plant = replace(
         revisions.plant_of(topology.network.current), name=topology.network.name, topologies=(edited,)
     )
@@ -62,7 +64,7 @@ def edit_links(
     if report.changed and report.topologies[0].revision == based_on:
         # Routes are no part of a revision, but an edit of one must still tell a racing edit that it is late.
         sentence = f"Changed the lightpath of link {key}."
-        revisions.store_links(topology, revisions.document_of(topology, links), [sentence], by)
+        revisions.store_links(topology, revisions.document_of(topology.current, links), [sentence], by)
         report.topologies[0] = replace(
             report.topologies[0], revision=topology.current.number, changes=[sentence]
         )

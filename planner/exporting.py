@@ -18,7 +18,7 @@ def current_document(
     for topology in topologies:
         chosen = routing if routing and routing.topology_id == topology.pk else topology.in_service
         routed = routings.today(topology, chosen)
-        documents.append(revisions.document_of(topology, routed.links))
+        documents.append(revisions.document_of(topology.current, routed.links, topology.name))
         if chosen:
             warnings += [
                 f"{topology}: link {k} is written without a route: {why}." for k, why in routed.down.items()

@@ -21,6 +21,7 @@ class TopologyReport:
     revision: int
     changes: list[str]
     routers: int = 0
+    demands: int = 0
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,9 @@ class ImportReport:
         return self.changes + [
             " ".join(
                 [
-                    f"Topology {t.name}: {counted(t.links, 'link')}, {counted(t.routers, 'router')}.",
+                    f"Topology {t.name}: {counted(t.links, 'link')}, {counted(t.routers, 'router')}"
+                    + f", {counted(t.demands, 'demand')}" * bool(t.demands)
+                    + ".",
                     *t.changes,
                 ]
             )
@@ -98,7 +101,7 @@ def import_files(
         document = formats.read_network(sources, options)
         return store(replace(document, name=name or document.name), by=by, dry_run=dry_run)
     known = tuple(
-        revisions.document_of(topology, revisions.links_of(topology.current))
+        formats.Topology(topology.name, revisions.links_of(topology.current))
         for topology in onto.topologies.select_related("revision")
     )
     plant = replace(revisions.plant_of(onto.current), name=onto.name, topologies=known)
@@ -182,10 +185,13 @@ def _store_topology(
 ) -> bool:
     """Bring one topology in line with the new plant and its links in the file. Returns whether it changed."""
     old = (
-        revisions.document_of(topology, revisions.links_of(topology.revision)) if topology.revision else None
+        revisions.document_of(topology.revision, revisions.links_of(topology.revision))
+        if topology.revision
+        else None
     )
     document = given or old
     assert document is not None, "a topology is either stored or in the file"
+    document = document if document.demands or old is None else _with_demands_of(old, document, report)
     links, old_links = document.links, old.links if old else ()
     _refuse_stranded_routers(topology, links, plant)
     lightpaths = routings.lightpaths_of(topology.in_service)
@@ -198,7 +204,11 @@ def _store_topology(
 
     new_links = topology.revision is None or topology.revision.digest != revisions.links_digest(document)
     edits = changes.of_links(plant, old, document) if new_links and old else []
-    if new_links:
+    if new_demands := revisions.demands_digest(document) != revisions.stored_demands_digest(
+        topology.revision
+    ):
+        edits += changes.of_demands(old, document) if old else []
+    if new_links or new_demands:
         revisions.store_links(topology, document, edits, by)
     # A lightpath goes with its link, or a later link of the same name would inherit it.
     ends = {link.id: {link.a, link.b} for link in links if link.needs_route}
@@ -207,13 +217,17 @@ def _store_topology(
     # With nothing to route, the topology is in service as it stands.
     complete = not ends and topology.in_service is None
     if new_routes := orphaned or realiased or complete or after.links != carried.links:
-        routing = routings.store(topology.network.current, topology.current, after.links, Routing.IMPORTED)
+        routing = routings.store(
+            topology.network.current, topology.current.basis, after.links, Routing.IMPORTED
+        )
         routings.put_in_service(topology, routing, by)
 
     names = Names(plant, links)
     if given is not None:
         number, routers = topology.current.number, len(names.site_of)
-        report.topologies.append(TopologyReport(topology.name, len(links), number, edits, routers))
+        report.topologies.append(
+            TopologyReport(topology.name, len(links), number, edits, routers, len(document.demands))
+        )
         report.assumptions += [a for a in assumptions.of(plant, document) if a not in report.assumptions]
     effects = changes.touched_lightpaths(old_plant, plant, before, after)
     report.lightpaths_touched += [
@@ -223,7 +237,20 @@ def _store_topology(
         report.warnings += [
             f"{topology.name}: link {names('link', link)} is down: {why}." for link, why in after.down.items()
         ]
-    return new_links or new_routes
+    return new_links or new_demands or new_routes
+
+
+def _with_demands_of(old: formats.Topology, new: formats.Topology, report: ImportReport) -> formats.Topology:
+    """A file that says nothing of demands leaves them as they are, between the routers that are still there."""
+    routers = {router for link in new.links for router in link.routers}
+    kept = tuple(demand for demand in old.demands if {demand.source, demand.target} <= routers)
+    if gone := sorted({end for demand in old.demands for end in (demand.source, demand.target)} - routers):
+        lost = sum(demand.gbps for demand in old.demands) - sum(demand.gbps for demand in kept)
+        report.warnings.append(
+            f"{new.name}: the demands from and to {named(gone)} are dropped with those routers, {lost:,.6g} Gb/s in "
+            "all. If that traffic has moved elsewhere, import the demands again."
+        )
+    return replace(new, demands=kept, demands_estimated=old.demands_estimated and bool(kept))
 
 
 def _newer(given: formats.Link, kept: formats.Link) -> formats.Link:

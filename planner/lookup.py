@@ -11,7 +11,7 @@ from planner.models import Network, Routing, Topology
 
 def topologies() -> QuerySet[Topology]:
     """All topologies, with what nearly every use of one needs."""
-    return Topology.objects.select_related("network__revision", "revision", "in_service")
+    return Topology.objects.select_related("network__revision", "revision__same_links", "in_service")
 
 
 def network(name: str) -> Network:

@@ -169,9 +169,28 @@ class Topology(models.Model):
         return self.revision
 
 
+class Matrix(models.Model):
+    """A topology's demands. Its revisions share one for as long as that stays the same."""
+
+    #: Each [from, to, Gb/s].
+    demands = models.JSONField()
+    estimated = models.BooleanField()
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        verbose_name_plural = "matrices"
+
+    def __str__(self) -> str:
+        return f"matrix {self.pk}"
+
+
 class TopologyRevision(Revision):
     topology = models.ForeignKey(Topology, models.PROTECT, related_name="revisions")
     link_count = models.PositiveIntegerField()
+    matrix = models.ForeignKey(Matrix, models.PROTECT, null=True, related_name="+")
+    demand_count = models.PositiveIntegerField(default=0)
+    #: The earlier revision that has the same links, where only the demands have changed since.
+    same_links = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         ordering = ["-number"]
@@ -179,6 +198,11 @@ class TopologyRevision(Revision):
 
     def __str__(self) -> str:
         return f"{self.topology}, revision {self.number}"
+
+    @property
+    def basis(self) -> "TopologyRevision":
+        """The revision that routings and evaluations refer to, so that new demands do not outdate them."""
+        return self.same_links or self
 
 
 class Link(models.Model):
@@ -196,6 +220,7 @@ class Link(models.Model):
     leased = models.BooleanField(default=False)
     #: The keys of the plant's groups that take a leased link down.
     risk_groups = models.JSONField(default=list)
+    metric = models.FloatField(null=True)
 
     class Meta:
         ordering = ["pk"]

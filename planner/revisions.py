@@ -49,10 +49,22 @@ def plant_digest(plant: formats.Network) -> str:
 def links_digest(topology: formats.Topology) -> str:
     links = (
         (k.id, k.a, k.b, k.pinned, k.max_km, k.gbps,
-         *_stated(a_router=k.a_router, b_router=k.b_router, leased=k.leased, groups=sorted(k.risk_groups)))
+         *_stated(a_router=k.a_router, b_router=k.b_router, leased=k.leased, groups=sorted(k.risk_groups),
+                  metric=k.metric and float(k.metric)))
         for k in topology.links
     )  # fmt: skip
     return digest([*links, *((sentence,) for sentence in topology.assumptions)])
+
+
+def demands_digest(topology: formats.Topology) -> str:
+    """Blank without demands."""
+    rows = [(demand.source, demand.target, demand.gbps) for demand in topology.demands]
+    return digest([*rows, (topology.demands_estimated,)]) if rows else ""
+
+
+def stored_demands_digest(revision: models.TopologyRevision | None) -> str:
+    rows = models.Matrix.objects.filter(pk=revision.matrix_id if revision else None)
+    return rows.values_list("digest", flat=True).first() or ""
 
 
 def require(subject: models.Network | models.Topology, number: int) -> None:
@@ -127,12 +139,25 @@ def link_of(row: models.Link) -> formats.Link:
         b_router=row.b_router,
         leased=row.leased,
         risk_groups=tuple(row.risk_groups),
+        metric=row.metric,
     )
 
 
-def document_of(topology: models.Topology, links: Iterable[formats.Link]) -> formats.Topology:
-    """The stored topology's name and assumptions, with these links."""
-    return formats.Topology(topology.name, tuple(links), assumptions=tuple(topology.current.assumptions))
+def document_of(
+    revision: models.TopologyRevision, links: Iterable[formats.Link], name: str = ""
+) -> formats.Topology:
+    """The revision's assumptions and demands, with these links."""
+    document = formats.Topology(name, tuple(links), assumptions=tuple(revision.assumptions))
+    if revision.matrix_id is None:
+        return document
+    demands, estimated = _load_matrix(revision.matrix_id, stored_demands_digest(revision))
+    return replace(document, demands=demands, demands_estimated=estimated)
+
+
+@lru_cache(maxsize=8)
+def _load_matrix(number: int, digest: str) -> tuple[tuple[formats.Demand, ...], bool]:
+    matrix = models.Matrix.objects.get(pk=number)
+    return tuple(formats.Demand(*demand) for demand in matrix.demands), matrix.estimated
 
 
 def names_of(plant: models.NetworkRevision, topology: models.TopologyRevision) -> Names:
@@ -208,6 +233,7 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
 
 def store_links(topology: models.Topology, document: formats.Topology, changes: list[str], by: str) -> None:
     """Make this the topology's current revision. Routes are not part of it."""
+    old = topology.revision
     revision = models.TopologyRevision.objects.create(
         topology=topology,
         number=topology.revision.number + 1 if topology.revision else 1,
@@ -216,6 +242,9 @@ def store_links(topology: models.Topology, document: formats.Topology, changes: 
         changes=changes,
         created_by=by,
         link_count=len(document.links),
+        matrix_id=_matrix_for(document, old),
+        demand_count=len(document.demands),
+        same_links=old.basis if old and old.digest == links_digest(document) else None,
     )
     models.Link.objects.bulk_create(
         models.Link(
@@ -230,8 +259,21 @@ def store_links(topology: models.Topology, document: formats.Topology, changes: 
             b_router=k.b_router,
             leased=k.leased,
             risk_groups=k.risk_groups,
+            metric=k.metric,
         )
         for k in document.links
     )
     topology.revision = revision
     topology.save(update_fields=["revision"])
+
+
+def _matrix_for(document: formats.Topology, old: models.TopologyRevision | None) -> int | None:
+    fingerprint = demands_digest(document)
+    if old is not None and fingerprint == stored_demands_digest(old):
+        return old.matrix_id
+    if not document.demands:
+        return None
+    rows = [(demand.source, demand.target, demand.gbps) for demand in document.demands]
+    return models.Matrix.objects.create(
+        demands=rows, estimated=document.demands_estimated, digest=fingerprint
+    ).pk

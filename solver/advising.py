@@ -1,7 +1,7 @@
 """The planner's next questions, on stored topologies: why, what if, where exposed, in what order."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from planner import formats
@@ -14,7 +14,7 @@ from solver.engine import advice
 from solver.jobs import Conclusion, Job
 from solver.models import NightlySettings, Run
 from solver.options import Options
-from solver.standing import evaluations, proposals, results, sentences
+from solver.standing import evaluations, loads, proposals, results, sentences
 
 _STEP_COLUMNS = {
     "Link": "link", "From": "a_name", "To": "b_name", "Old route": "old_route", "New route": "new_route",
@@ -32,7 +32,7 @@ def advise(job: Job) -> Conclusion:
     tried = [advice.Addition("link", a, b) for a, b in options.add_links]
     tried += [advice.Addition("fiber", a, b) for a, b in options.add_fibers]
     found = advice.advise(
-        advice.with_additions(case.problem, tried, places),
+        advice.with_additions(replace(case.problem, demands=()), tried, places),
         target=options.target,
         time_limit=options.time_limit,
         seed=options.seed,
@@ -67,6 +67,7 @@ def what_if(case: Case, routing: Routing, failed: Sequence[str], time_limit: flo
         | asdict(answer)
         | {"routing": routing.pk, "in_service": routing == case.topology.in_service, "failed": failed}
         | {"site_failures": case.problem.site_failures, "assumptions": case.assumptions}
+        | loads.notes(case)
     )
 
 
@@ -88,6 +89,7 @@ def exposure(case: Case, routing: Routing, options: Options) -> dict[str, Any]:
     return (
         results.subject(case)
         | {"routing": routing.pk, "basis": basis, "assumptions": case.assumptions}
+        | loads.notes(case)
         | asdict(ranked)
     )
 
@@ -127,7 +129,7 @@ def work_order(
         summary += sentences.cost(judgment)
     ends: dict[str, Any] = {"from": before and before.pk, "to": after.pk, "site_failures": site_failures}
     ends["summary"] = summary + " Sites can fail too." * site_failures
-    notes = {"assumptions": case.assumptions, "warnings": warnings}
+    notes = {"assumptions": case.assumptions, "warnings": warnings} | loads.notes(case)
     steps = [asdict(step) | _in_words(step, case.names) for step in order.steps]
     return results.subject(case) | ends | notes | asdict(order) | {"steps": steps}
 
@@ -171,7 +173,7 @@ def step_rows(order: dict[str, Any]) -> list[list[Any]]:
 
 def work_order_file(order: dict[str, Any], format: str) -> formats.Output:
     """The steps, and in a last column of the first one whatever the planner should know of them all."""
-    rows, notes = step_rows(order), " ".join(order.get("warnings", ()))
+    rows, notes = step_rows(order), " ".join([*order.get("warnings", ()), *order.get("traffic_notes", ())])
     if not (rows and notes):
         return formats.write_table("Work order", STEP_HEADER, rows, format)
     noted = [[*row, "" if place else notes] for place, row in enumerate(rows)]

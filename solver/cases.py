@@ -21,6 +21,8 @@ class Case:
     problem: engine.Problem
     #: What every verdict on it rests on, as sentences.
     assumptions: tuple[str, ...] = ()
+    #: Whether the demands were made from a total.
+    estimated_demands: bool = False
 
     @cached_property
     def names(self) -> Names:
@@ -38,19 +40,27 @@ class Case:
             revisions.plant_of(topology.network.current),
             routings.today(topology, topology.in_service),
         )
-        problem = problem_of(plant, live.links, site_failures, routings.used_by_others(topology))
+        document = revisions.document_of(topology.current, live.links)
+        problem = problem_of(
+            plant, live.links, site_failures, routings.used_by_others(topology), document.demands
+        )
         problem = replace(problem, constraints=constraints) if constraints else problem
-        return cls(topology, plant, live, problem, _assumptions(plant, live.links, topology.current))
+        return cls(
+            topology, plant, live, problem, tuple(assumptions.of(plant, document)), document.demands_estimated
+        )
 
     @classmethod
     def as_of(cls, evaluation: Evaluation) -> "Case":
-        """The inventory that an evaluation was made on, with the evaluated routing as the one in service."""
+        """The inventory that an evaluation was made on, with the evaluated routing as the one in service.
+
+        It has no demands, since those can have changed in the meantime.
+        """
         plant, links = (
             revisions.plant_of(evaluation.network_revision),
             revisions.links_of(evaluation.topology_revision),
         )
         routed = routings.carry_over(routings.lightpaths_of(evaluation.routing), plant, links)
-        assumed = _assumptions(plant, links, evaluation.topology_revision)
+        assumed = tuple(assumptions.of(plant, revisions.document_of(evaluation.topology_revision, links)))
         topology = lookup.topologies().get(pk=evaluation.routing.topology_id)
         return cls(
             topology, plant, routed, problem_of(plant, routed.links, evaluation.site_failures), assumed
@@ -86,11 +96,9 @@ class Case:
 
     def store(self, routing: engine.Routing, algorithm: str, objective: str = "cuts") -> models.Routing:
         return routings.store(
-            self.topology.network.current, self.topology.current, self.links_on(routing), algorithm, objective
+            self.topology.network.current,
+            self.topology.current.basis,
+            self.links_on(routing),
+            algorithm,
+            objective,
         )
-
-
-def _assumptions(
-    plant: formats.Network, links: tuple[formats.Link, ...], revision: models.TopologyRevision
-) -> tuple[str, ...]:
-    return tuple(assumptions.of(plant, formats.Topology("", links, assumptions=tuple(revision.assumptions))))

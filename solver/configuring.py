@@ -1,5 +1,6 @@
 """Changes a topology's nightly settings."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from solver.engine.optimizer import check_options
 from solver.inputs import DECLARED
 from solver.models import NightlySettings, Run
 from solver.options import Options, refuse_long_limit
-from solver.standing import following
+from solver.standing import following, loads
 
 _LARGEST = 2**31 - 1
 
@@ -32,7 +33,13 @@ def configure(topology: Topology, values: Mapping[str, Any], by: str) -> Nightly
     options = Options.nightly(settings)
     options.checked_for(Run.Kind.NIGHTLY)
     refuse_long_limit(settings.time_limit)
-    Case.load(topology, constraints=Constraints(avoid=sorted(added)))
+    case = Case.load(topology, constraints=Constraints(avoid=sorted(added)))
+    if values.get("objective") == "traffic" or values.get("target_utilization") is not None:
+        loads.require(case)
+    if settings.target_utilization is not None and not 0 < settings.target_utilization < math.inf:
+        raise OptionError(
+            "The target utilization must be a share above 0, such as 0.8.", "target_utilization"
+        )
     for algorithm in settings.compare:
         check_options(algorithm, None, False)
     if "search" in settings.compare:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from planner import formats
 from planner.naming import Names
 from solver import engine
+from solver.engine import traffic
 
 
 def problem_of(
@@ -12,6 +13,7 @@ def problem_of(
     links: tuple[formats.Link, ...],
     site_failures: bool = False,
     others: Mapping[str, tuple[int, frozenset[int]]] | None = None,
+    demands: Iterable[formats.Demand] = (),
 ) -> engine.Problem:
     """The problem whose routing in service is the routes of `links`.
 
@@ -37,6 +39,7 @@ def problem_of(
                 k.b_router,
                 k.leased,
                 _groups_of(k, plant),
+                k.metric or 1,
             )
             for k in links
         ],
@@ -44,6 +47,7 @@ def problem_of(
         site_failures=site_failures,
         in_service=routing_of(links),
         name_of=Names(plant, links),
+        demands=[traffic.Demand(demand.source, demand.target, demand.gbps) for demand in demands],
     )
 
 

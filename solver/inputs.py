@@ -17,6 +17,14 @@ _RIVALS = [name for name in ALGORITHMS if name != "search"]
 DECLARED = _OPTIONS | {
     "enabled": Declared(bool, "Plan it every night", "Whether the nightly job takes it"),
     "target_mclc": Declared(int, "Target MCLC", "Alert when it is below this", "K", low=1, nullable=True),
+    "target_utilization": Declared(
+        float,
+        "Target utilization",
+        "Alert when a single failure fills a link past this share",
+        "U",
+        low=1e-6,
+        nullable=True,
+    ),
     "propose": Declared(
         str,
         "What to propose",
@@ -26,7 +34,16 @@ DECLARED = _OPTIONS | {
     "compare": Declared(str, "Also run", "Other algorithms, for the history", "ALGORITHM", "list", _RIVALS),
 }
 #: A topology's nightly settings.
-SETTINGS = ("enabled", "time_limit", "target_mclc", *LIMITS, "compare", "propose")
+SETTINGS = (
+    "enabled",
+    "time_limit",
+    "target_mclc",
+    *LIMITS,
+    "compare",
+    "propose",
+    "objective",
+    "target_utilization",
+)
 STARTED_BY_USERS = [name for name, kind in KINDS.items() if kind.title]
 
 
@@ -51,7 +68,9 @@ def _value(declared: Declared, **more: Any) -> serializers.Field[Any, Any, Any, 
     if declared.choices:
         return serializers.ChoiceField(declared.choices, **more)
     if declared.type is int:
-        return serializers.IntegerField(min_value=int(declared.low), max_value=LARGEST_INTEGER, **more)
+        return serializers.IntegerField(
+            min_value=int(declared.low), max_value=int(declared.high or LARGEST_INTEGER), **more
+        )
     if declared.type is float:
         return Real(min_value=declared.low, max_value=declared.high, **more)
     if declared.type is bool:

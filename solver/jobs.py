@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from planner.errors import ConflictError
 from solver import engine
 from solver.cases import Case
+from solver.engine import traffic
 from solver.models import Evaluation, Point, Run
 from solver.options import Options
 from solver.runs.heartbeat import Monitor
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations
+from solver.standing import evaluations, loads
 
 #: Stores what a job found and fills in its run, inside the transaction that finishes the run.
 Conclusion = Callable[[Run], None]
@@ -45,23 +47,26 @@ class Job:
 
     def plan(self, algorithm: str) -> engine.Plan:
         options = self.options
+        if options.objective == "traffic" and algorithm == "search":
+            loads.require(self.case)
+            return traffic.optimize_traffic(self.case.problem, **self.controls)
         return engine.optimize(
-            self.case.problem,
-            algorithm,
-            time_limit=options.time_limit,
-            seed=options.seed,
-            rounds=options.rounds,
-            exact=options.exact,
-            stop=self.monitor.stop,
-            progress=self.monitor.report,
+            self.case.problem, algorithm, rounds=options.rounds, exact=options.exact, **self.controls
         )
 
     def trace(self) -> engine.Tradeoff:
+        if self.options.objective == "traffic":
+            loads.require(self.case)
+            return traffic.tradeoff(self.case.problem, **self.controls)
+        return engine.tradeoff(self.case.problem, **self.controls)
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        """The arguments that every search of the engine takes."""
         options, monitor = self.options, self.monitor
-        return engine.tradeoff(
-            self.case.problem,
-            time_limit=options.time_limit,
-            seed=options.seed,
-            stop=monitor.stop,
-            progress=monitor.report,
-        )
+        return {
+            "time_limit": options.time_limit,
+            "seed": options.seed,
+            "stop": monitor.stop,
+            "progress": monitor.report,
+        }

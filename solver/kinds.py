@@ -20,9 +20,11 @@ _SEARCH = ("time_limit", "seed", *LIMITS)
 
 KINDS = {
     "optimize": Kind(
-        "solver.planning.optimize", (*_SEARCH, "algorithm", "rounds", "exact"), "The safest routing"
+        "solver.planning.optimize",
+        (*_SEARCH, "objective", "algorithm", "rounds", "exact"),
+        "The safest routing",
     ),
-    "tradeoff": Kind("solver.tradeoffs.trace", _SEARCH, "Safety against moves"),
+    "tradeoff": Kind("solver.tradeoffs.trace", (*_SEARCH, "objective"), "Safety against moves"),
     "evaluate": Kind(
         "solver.planning.evaluate",
         ("time_limit", "seed", "routing", "site_failures", "all_metrics", "pair", *RATES),
@@ -31,7 +33,12 @@ KINDS = {
     "advise": Kind(
         "solver.advising.advise", (*_SEARCH, "target", "add_links", "add_fibers"), "What to build"
     ),
-    "nightly": Kind("solver.nightly.replanning.replan", _SEARCH),
+    "upgrade": Kind(
+        "solver.capacity.upgrade",
+        (*_SEARCH, "routing", "max_utilization", "step", "growth"),
+        "Capacity to add",
+    ),
+    "nightly": Kind("solver.nightly.replanning.replan", (*_SEARCH, "objective")),
 }
 
 

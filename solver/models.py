@@ -75,6 +75,8 @@ class NightlySettings(models.Model):
     continuity = models.BooleanField(default=False)
     #: "recommended" for the plan that the trade-off recommends, or "safest" for what optimize finds.
     propose = models.CharField(max_length=12, default="recommended")
+    objective = models.CharField(max_length=10, default="cuts")
+    target_utilization = models.FloatField(null=True, blank=True)
     #: Other algorithms to run, for comparison only.
     compare = ArrayField(models.TextField(), default=list, blank=True)
     changed_at = models.DateTimeField(default=timeline.now)
@@ -120,6 +122,7 @@ class Run(models.Model):
         ADVISE = "advise"
         NIGHTLY = "nightly"
         TRADEOFF = "tradeoff"
+        UPGRADE = "upgrade"
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -207,6 +210,10 @@ class Point(models.Model):
     limited = models.BooleanField(default=False)
     #: A fingerprint of those limits, and of the channels that were free: see `standing.terms`.
     terms = models.CharField(max_length=64, blank=True, default="")
+    #: Over single failures, with the demands of that time; null without any.
+    worst_utilization = models.FloatField(null=True)
+    worst_lost_gbps = models.FloatField(null=True)
+    estimated_demands = models.BooleanField(default=False)
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:

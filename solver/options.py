@@ -82,9 +82,17 @@ class Options:
         flag="--add-fiber",
     )
 
+    objective: str = option(
+        "cuts", str, "Objective", "What ranks after MCLC; traffic needs demands", choices=("cuts", "traffic")
+    )
+    failures: int = option(1, int, "Failures", "How many fail together: 1 or 2", "N", low=1, high=2)
+    growth: float = option(1.0, float, "Growth", "A factor on every demand: 1.3 is 30% more", "X", low=1e-6)
+    max_utilization: float = option(0.8, float, "Max utilization", "A share: 0.8 is 80%", "U", low=1e-6)
+    step: float = option(100.0, float, "Step", "Capacity is bought in so many Gb/s", "GBPS", low=1e-6)
+
     @classmethod
     def nightly(cls, settings: NightlySettings) -> "Options":
-        return cls(**{name: getattr(settings, name) for name in ("time_limit", *LIMITS)})
+        return cls(**{name: getattr(settings, name) for name in ("time_limit", "objective", *LIMITS)})
 
     @property
     def constraints(self) -> Constraints:
@@ -120,6 +128,10 @@ class Options:
             )
         if self.target is not None and self.target < 1:
             raise OptionError(f"The target MCLC must be 1 or more, not {self.target}.")
+        if self.objective not in ("cuts", "traffic"):
+            raise OptionError(f'The objective is "cuts" or "traffic", not "{self.objective}".', "objective")
+        if self.objective == "traffic" and self.algorithm != "search":
+            raise OptionError(f"Only search can plan for the traffic, not {self.algorithm}.", "objective")
         check_options(self.algorithm, self.rounds, self.exact)
         _ = self.constraints, self.rates  # both check their own values
         return {name: value for name, value in asdict(self).items() if name in TAKEN[kind]}

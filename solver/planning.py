@@ -55,10 +55,15 @@ def optimize(job: Job) -> Conclusion:
     case, algorithm, live = job.case, job.options.algorithm, job.glance_at_service()
     plan = job.plan(algorithm)
     job.monitor.stage("measuring the downtime")
-    judgment = proposals.weigh(case, plan.routing, evaluations.figures(case, plan.survivability), live)
+    judgment = proposals.weigh(
+        case, plan.routing, evaluations.figures(case, plan.survivability), live, job.options.objective
+    )
 
     def conclude(run: Run) -> None:
-        run.routing, run.improves = case.store(plan.routing, algorithm), judgment.worthwhile
+        run.routing, run.improves = (
+            case.store(plan.routing, algorithm, judgment.objective),
+            judgment.worthwhile,
+        )
         evaluation = evaluations.store(case, run.routing, judgment.evaluation)
         evaluations.record(case, algorithm, evaluation, run, plan.upper_bound)
         run.result = results.of_plan(case, evaluation, plan, judgment) | {"run": run.pk}

@@ -14,6 +14,7 @@ from solver.models import Night, Run
 from solver.options import Options
 from solver.options import refuse_long_limit as refuse_long_limit
 from solver.runs import lifecycle
+from solver.standing import loads
 from solver.workers import schedule
 from solver.workers.executing import execute
 
@@ -25,6 +26,8 @@ def enqueue(topology: Topology, kind: str, options: Options, by: str) -> Run:
     refuse_long_limit(options.time_limit)
     if options.avoid:
         Case.load(topology, constraints=options.constraints)
+    if (options.objective == "traffic" or kind == Run.Kind.UPGRADE) and not topology.current.matrix_id:
+        loads.require(Case.load(topology))
     if options.routing is not None:
         lookup.routing(options.routing, [topology])
     run = Run.objects.create(topology=topology, kind=kind, options=stored, created_by=by)

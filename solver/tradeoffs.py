@@ -1,6 +1,6 @@
 """The trade-off use case: the best plan for each number of moves, each stored as a routing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from planner import routings
@@ -8,7 +8,7 @@ from solver import engine
 from solver.cases import Case
 from solver.jobs import Conclusion, Job
 from solver.models import Evaluation, Run
-from solver.standing import evaluations, proposals, results, sentences
+from solver.standing import evaluations, loads, proposals, results, sentences
 from solver.standing.proposals import Judgment
 
 ALGORITHM = "tradeoff"
@@ -19,7 +19,7 @@ def trace(job: Job) -> Conclusion:
     curve = job.trace()
     if live is None and case.topology.in_service is not None:
         live = job.measure_in_service(job.options.time_limit)
-    judgments = weigh(case, curve, live)
+    judgments = weigh(job, curve, live)
 
     def conclude(run: Run) -> None:
         stored = store(case, curve, judgments)
@@ -33,7 +33,9 @@ def trace(job: Job) -> Conclusion:
             plan |= {"routes": stage.routing.routes, "wavelengths": stage.routing.wavelengths}
         run.result = {
             **results.subject(case),
-            "in_service": live and _figures(live),
+            "in_service": live and _figures(case, live),
+            **loads.notes(case),
+            "objective": job.options.objective,
             "plans": plans,
             "routing": None if curve.recommended is None else best.routing_id,
             "improves": run.improves,
@@ -45,9 +47,7 @@ def trace(job: Job) -> Conclusion:
             "summary": sentences.of_plan(case, best, curve.upper_bound, live),
             "basis": best.downtime_basis,
             "assumptions": case.assumptions,
-            "warnings": list(
-                dict.fromkeys([*curve.warnings, *(c for each in judgments for c in each.caveats)])
-            ),
+            "warnings": list(dict.fromkeys([*curve.warnings, *_caveats(judgments, stored)])),
             "run": run.pk,
         }
 
@@ -64,13 +64,27 @@ _OF_THE_CURVE = (
 )
 
 
-def _figures(live: Evaluation) -> dict[str, Any]:
+def _caveats(judgments: Sequence[Judgment], stored: Sequence[Evaluation]) -> Iterator[str]:
+    """What holds for all plans is said once, and the rest with the plan's number."""
+    for judgment, evaluation in zip(judgments, stored, strict=True):
+        for caveat in judgment.caveats:
+            common = all(caveat in other.caveats for other in judgments)
+            yield caveat if common else f"Routing {evaluation.routing_id}: {caveat}"
+
+
+def _figures(case: Case, live: Evaluation) -> dict[str, Any]:
     names = ("mclc", "min_cuts", "downtime_minutes", "downtime_error", "total_km")
-    return {"routing": live.routing_id} | {name: getattr(live, name) for name in names}
+    worst = loads.worst(case, case.problem.in_service) if case.problem.demands else None
+    return (
+        {"routing": live.routing_id}
+        | {name: getattr(live, name) for name in names}
+        | results.of_traffic(worst)
+    )
 
 
-def weigh(case: Case, curve: engine.Tradeoff, live: Evaluation | None) -> list[Judgment]:
+def weigh(job: Job, curve: engine.Tradeoff, live: Evaluation | None) -> list[Judgment]:
     """Judge each plan of a curve against the routing in service."""
+    case, objective = job.case, "traffic" if job.options.objective == "traffic" else "downtime"
     if live is not None:
         evaluations.add_downtime(case, live, case.problem.in_service, curve.in_service)
     judgments = []
@@ -78,7 +92,7 @@ def weigh(case: Case, curve: engine.Tradeoff, live: Evaluation | None) -> list[J
         figures = evaluations.add_downtime(
             case, evaluations.figures(case, stage.survivability), stage.routing, stage
         )
-        judgments.append(proposals.weigh(case, stage.routing, figures, live, "downtime"))
+        judgments.append(proposals.weigh(case, stage.routing, figures, live, objective))
     return judgments
 
 

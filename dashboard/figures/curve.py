@@ -12,20 +12,22 @@ from dashboard.figures.timelines import downtime_axis
 
 #: A downtime of 0 has no place on a log scale.
 _LEAST_MINUTES = 1e-9
+_SHARES = {"tickformat": ".0%", "rangemode": "tozero"}
 
 
 @dataclass(frozen=True)
 class Dot:
     moves: int
     mclc: int
-    minutes: float
+    #: The downtime in minutes a year, or the worst utilization.
+    harm: float
     #: What it says under the mouse, and the address that a click opens.
     lines: Sequence[str]
     address: str
 
 
 def curve(
-    dots: Sequence[Dot], live: Dot | None, recommended: Dot | None, shown: Dot | None
+    dots: Sequence[Dot], live: Dot | None, recommended: Dot | None, shown: Dot | None, *, utilization: bool
 ) -> dict[str, Any]:
     """`dots` are the plans by rising moves. `shown` is the routing that is being compared, on the curve or not."""
     line = [*[live] * (live is not None), *dots]
@@ -56,7 +58,7 @@ def curve(
         "data": traces,
         "layout": {
             "xaxis": grid | moves | {"showgrid": False},
-            "yaxis": grid | downtime_axis([max(dot.minutes, _LEAST_MINUTES) for dot in every]),
+            "yaxis": grid | (_SHARES if utilization else downtime_axis([max(dot.harm, _LEAST_MINUTES) for dot in every])),
             "shapes": [
                 {"type": "line", "x0": dot.moves, "x1": dot.moves, "yref": "paper", "y0": 0, "y1": 1,
                  "line": {"color": style.LIGHT, "dash": "dash", "width": 1.5}, "layer": "below"}
@@ -82,7 +84,7 @@ def _trace(dots: Sequence[Dot], name: str, symbol: str, size: int, color: str) -
         "name": name,
         "mode": "markers",
         "x": [dot.moves for dot in dots],
-        "y": [max(dot.minutes, _LEAST_MINUTES) for dot in dots],
+        "y": [max(dot.harm, _LEAST_MINUTES) for dot in dots],
         "marker": {
             "symbol": symbol,
             "size": size,

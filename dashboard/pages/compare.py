@@ -21,7 +21,7 @@ from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
 from solver.models import Run
-from solver.standing import activity, offers, proposals, sentences, terms
+from solver.standing import activity, loads, offers, proposals, sentences, terms
 from solver.standing.overview import Standing
 from solver.standing.proposals import Judgment
 
@@ -115,7 +115,7 @@ def page(view: View) -> Page:
         dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}),
         plans.chart(run, new, judgments[1]),
         dmc.Grid(columns),
-        widgets.assumptions(case.assumptions),
+        widgets.assumptions([*case.assumptions, *loads.notes(case).get("traffic_notes", ())]),
     ]
     if moves:
         shown.content.append(_moves(view, case.names, moves))
@@ -197,6 +197,13 @@ def _figures(
             yield widgets.cuts_title(size), "Fewer is better.", counts
         elif name in ("mclc", "downtime", "km"):
             yield label, widgets.EXPLANATIONS[name], values
+    if len(worst := [each.new.traffic for each in judgments if each and each.new.traffic]) == len(sides):
+        yield (
+            "Worst utilization",
+            widgets.EXPLANATIONS["utilization"],
+            [loads.percent(w.utilization) for w in worst],
+        )
+        yield "Worst traffic lost", "To one failure.", [loads.rate(w.lost_gbps) for w in worst]
     if all(each and each.longest_km for each in judgments):
         known = [each for each in judgments if each]
         yield "Longest lightpath", "", [f"{each.longest_km:,.0f} km" for each in known]

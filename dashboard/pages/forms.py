@@ -14,11 +14,15 @@ from planner.models import Topology
 from planner.naming import Names
 from solver.inputs import DECLARED
 
+_WITHOUT_DEMANDS = {"objective": "cuts", "target_utilization": None}
+
 
 def controls(topology: Topology, options: Iterable[str], values: Any) -> list[Any]:
     """Rows of controls for these options, filled in from the attributes of `values`. Pairs are not offered."""
     names = revisions.names_of(topology.network.current, topology.current)
     offered = [name for name in options if DECLARED[name].shape in ("one", "list")]
+    if topology.current.matrix_id is None:  # what needs demands is shown only if it is set, to be undone
+        offered = [name for name in offered if getattr(values, name) != _WITHOUT_DEMANDS.get(name, ...)]
     rows = ([n for n in offered if (DECLARED[n].type is bool) == switches] for switches in (False, True))
     return [
         dmc.SimpleGrid(

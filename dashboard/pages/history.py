@@ -17,7 +17,7 @@ from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices
 from planner.models import Adoption, NetworkRevision, Topology, TopologyRevision
 from solver.models import Point
-from solver.standing import overview, sentences
+from solver.standing import loads, overview, sentences
 
 _SYMBOLS = ("circle", "square-open", "triangle-up", "cross", "star-open", "x")
 _MOST_TOPOLOGIES = len(_SYMBOLS)
@@ -159,6 +159,14 @@ def _charts(
             )
             times, stamps = [point.at for point in points], [widgets.when(point.at) for point in points]
             addresses = [href(f"/topologies/{topology.pk}", at=point.pk) for point in points]
+            if any(shares := [point.worst_utilization for point in points]):
+                said = [
+                    f"{stamp}: {loads.percent(p.worst_utilization)}{', estimated' * p.estimated_demands}"
+                    for stamp, p in zip(stamps, points, strict=True)
+                ]
+                lines["utilization"].append(
+                    Line(prefix + _series_name(series), stroke, times, shares, said, addresses)
+                )
             for metric, (field, _) in _CHARTS.items():
                 values = [getattr(point.evaluation, field) for point in points]
                 values = [value + shift for value in values] if metric == "mclc" else values
@@ -178,13 +186,17 @@ def _charts(
     titles = {metric: title for metric, (title, _) in next(iter(words.values())).items()}
     first, *others = (_chart(m, titles[m], lines[m], events) for m in _CHARTS if m != "min_cuts")
     others[1:1] = [_chart("min_cuts", widgets.cuts_title(k), cuts[k], events, f"-{k}") for k in sorted(cuts)]
+    if lines["utilization"]:
+        estimated = any(point.estimated_demands for own in chosen.values() for point in own)
+        title = "Worst utilization" + ", in part from estimated demands" * estimated
+        others.insert(1, _chart("utilization", title, lines["utilization"], events))
     return [first, dmc.SimpleGrid(others, cols={"base": 1, "md": 2})]
 
 
 def _chart(metric: str, title: str, lines: list[Line], events: list[Event], suffix: str = "") -> Any:
     values, axis, about = (
         [v for line in lines for v in line.values if v],
-        _CHARTS[metric][1],
+        _CHARTS[metric][1] if metric in _CHARTS else {"tickformat": ".0%"},
         widgets.EXPLANATIONS[metric],
     )
     if metric == "mclc":

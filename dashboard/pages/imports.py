@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,12 +12,14 @@ from django.conf import settings
 
 from dashboard import session, widgets
 from dashboard.navigation import Page, View, href
+from dashboard.pages import choices
 from planner import formats, importing, lookup, reading
 from planner.importing import ImportReport
 from planner.models import Network, Topology
+from solver import capacity
 from solver.errors import REFUSALS
 
-_OPTIONS = ("name", "onto", *reading.OPTIONS)
+_OPTIONS = ("name", "onto", "demands_for", "gravity", *reading.OPTIONS)
 _MOST_WARNINGS = 30
 
 
@@ -51,6 +54,24 @@ def page(view: View) -> Page:
             placeholder="No: the files hold a plant",
             description="If the files hold a topology and no fibers",
             clearable=True,
+        ),
+    ]
+    usual += [
+        dmc.Select(
+            id="demands_for",
+            label="Replace the demands of",
+            data=choices.topology_options(),
+            placeholder="No: the files hold a plant or links",
+            description="If the file holds a traffic matrix, or a list of demands",
+            searchable=True,
+            clearable=True,
+        ),
+        dmc.NumberInput(
+            id="gravity",
+            label="Or estimate them from a total",
+            description="In place of a file: all the traffic, in Gb/s",
+            min=0,
+            debounce=400,
         ),
     ]
     rare = [
@@ -123,19 +144,12 @@ def page(view: View) -> Page:
 def read(
     _: int | None, previewed: str | None, contents: list[str], names: list[str], *values: Any
 ) -> tuple[Any, bool, str | None]:
-    by = session.planner(contents)
     options = {name: value or None for name, value in zip(_OPTIONS, values, strict=True)}
+    by, contents, names = session.planner(contents or options["gravity"]), contents or [], names or []
     data = [base64.b64decode(text.partition(",")[2]) for text in contents]
     try:
         importing.refuse_large_upload(sum(map(len, data)))
-        store = partial(
-            importing.import_files,
-            [formats.Source(name, content) for name, content in zip(names, data, strict=True)],
-            reading.read_options(options),
-            onto=options["onto"] and lookup.network(options["onto"]),
-            name=options["name"] and options["name"].strip(),
-            by=by,
-        )
+        store = _use_case([formats.Source(*file) for file in zip(names, data, strict=True)], options, by)
         report = store(dry_run=True)
         # Only what was shown is stored. If an option or the inventory has changed since, it is shown again.
         seen = hashlib.sha256(repr(report).encode()).hexdigest()
@@ -150,6 +164,25 @@ def read(
     return _report(report, names), not (report.dry_run and report.changed), seen
 
 
+def _use_case(sources: list[formats.Source], options: dict[str, Any], by: str) -> Callable[..., ImportReport]:
+    how = reading.read_options(options)
+    if not (options["demands_for"] or options["gravity"]):
+        onto, name = (
+            options["onto"] and lookup.network(options["onto"]),
+            options["name"] and options["name"].strip(),
+        )
+        return partial(importing.import_files, sources, how, onto=onto, name=name, by=by)
+    if not options["demands_for"] or options["onto"] or options["name"]:
+        raise formats.InputError(
+            "For demands, choose their topology, and leave the name and the network empty."
+        )
+    topology, total = (
+        choices.topology(int(options["demands_for"])),
+        options["gravity"] and float(options["gravity"]),
+    )
+    return partial(capacity.import_demands, topology, sources, how, gravity=total, by=by)
+
+
 def _report(report: ImportReport, names: list[str]) -> list[Any]:
     links: list[Any] = []
     if not report.dry_run:
@@ -161,7 +194,7 @@ def _report(report: ImportReport, names: list[str]) -> list[Any]:
         widgets.alert(
             "info" if report.dry_run else "good",
             report.headline,
-            f"From {', '.join(names)}.",
+            names and f"From {', '.join(names)}.",
             *report.details,
             *links,
         )

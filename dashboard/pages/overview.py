@@ -10,7 +10,7 @@ from dashboard.pages import choices
 from dashboard.widgets import cell
 from planner.phrases import counted
 from solver.models import Run
-from solver.standing import activity, sentences
+from solver.standing import activity, loads, sentences
 from solver.standing.overview import TREND_DAYS, Standing
 
 _COLUMNS = {
@@ -103,6 +103,8 @@ def _in_service(standing: Standing) -> dict[str, Any]:
         sentences.verdict(live),
         _figures(live)
         + down
+        + f", {'estimated ' * standing.estimated_demands}worst utilization {loads.percent(standing.worst_utilization)}"
+        * bool(standing.worst_utilization)
         + (f", {sentences.provided(standing.assumptions)}" if standing.assumptions and live.mclc > 1 else ""),
         tone=widgets.tone_of(live.mclc, standing.target_mclc),
         order=live.mclc,

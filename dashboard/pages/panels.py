@@ -9,15 +9,15 @@ from dash import ALL, Input, State, callback, ctx, set_props
 from dashboard import session, widgets
 from dashboard.figures import style
 from dashboard.figures.plant_map import PlantMap
-from dashboard.navigation import Page, View, param
-from dashboard.pages import choices
+from dashboard.navigation import Page, View, href, param
+from dashboard.pages import choices, traffic
 from dashboard.pages.scene import Scene
 from dashboard.widgets import cell
 from planner.naming import Names
 from planner.phrases import named
 from solver.models import NightlySettings, Run
 from solver.options import Options
-from solver.standing import activity, sentences, terms
+from solver.standing import activity, loads, sentences, terms
 from solver.starting import enqueue
 
 _MOST_DRAWN = 5
@@ -26,6 +26,8 @@ _MOST_RISKS = 500
 
 def tabs(shown: Page, view: View, scene: Scene, canvas: PlantMap) -> Any:
     panels = {"cuts": ("Weakest cuts", _cuts), "risks": ("Risks", _risks)}
+    if scene.case.problem.demands:
+        panels |= {"traffic": ("Traffic", _traffic)}
     if scene.point is None:
         panels |= {"advice": ("Advice", _advice), "pair": ("Two routers", _pair)}
     chosen = tab if (tab := view.text("tab")) in panels else "cuts"
@@ -58,7 +60,9 @@ def ask(_: list[int | None], search: str) -> None:
     if button["ask"] == "tradeoff":
         enqueue(topology, Run.Kind.TRADEOFF, terms.options_of(topology, settings), by)
     elif button["ask"] == "advise":
-        options = replace(terms.options_of(topology, settings), target=view.number("target"))
+        options = replace(
+            terms.options_of(topology, settings), objective="cuts", target=view.number("target")
+        )
         enqueue(topology, Run.Kind.ADVISE, options, by)
     else:
         pair = view.all("pair")[:2] if button["ask"] == "pair" else ()
@@ -85,8 +89,17 @@ def _today(scene: Scene, kind: str, **filters: Any) -> Run | None:
     """The latest such run, unless it was about an earlier inventory."""
     topology = scene.case.topology
     run = topology.runs.filter(kind=kind, **filters).first()
-    inventory = run and run.result and (run.network_revision_id, run.topology_revision_id)
-    return run if not inventory or inventory == (topology.network.revision_id, topology.revision_id) else None
+    inventory = (
+        run
+        and run.result
+        and run.topology_revision
+        and (run.network_revision_id, run.topology_revision.basis.pk)
+    )
+    return (
+        run
+        if not inventory or inventory == (topology.network.revision_id, topology.current.basis.pk)
+        else None
+    )
 
 
 def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
@@ -115,9 +128,20 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     ]
 
 
+def _fullest_after(scene: Scene) -> dict[str, str]:
+    """By risk, what its failure does to the traffic; nothing without demands."""
+    found = traffic.simulated(scene)
+    return {
+        risk: f"fullest link {loads.percent(scenario['max_utilization'])}"
+        for scenario in (found["worst_scenarios"] if found else ())
+        for risk in scenario["alike"][0]
+    }
+
+
 def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     if scene.evaluation is None or not scene.evaluation.exposure:
         return [widgets.note("They are ranked here once a worker has measured the routing.")]
+    fullest = _fullest_after(scene)
     ranked, about = (
         sentences.by_stretch(scene.evaluation.exposure)[:_MOST_RISKS],
         "≈ " * bool(scene.evaluation.downtime_error),
@@ -131,7 +155,9 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
             ),
             cell(
                 sentences.links_and_rate(risk),
-                f"cuts off {named(scene.case.names.routers(risk['cut_off']), 2)}" if risk["cut_off"] else "",
+                f"cuts off {named(scene.case.names.routers(risk['cut_off']), 2)}"
+                if risk["cut_off"]
+                else fullest.get(risk["risk"], ""),
                 tone="bad" if risk["cut_off"] else "plain",
                 order=len(risk["links_lost"]),
             ),
@@ -152,6 +178,12 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
             "The share of the minimum cuts that a risk is in, and of the outage time during which it is down."
         ),
     ]
+
+
+def _traffic(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
+    address = href("/runs", topology=scene.case.topology.pk, kind="upgrade")
+    more = dmc.Group(widgets.link_button("Find the capacity to add", address)) if session.can_plan() else None
+    return [*traffic.tab(view, scene, canvas), more]
 
 
 def _advice(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:

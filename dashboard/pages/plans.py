@@ -11,47 +11,50 @@ from dashboard.pages import panels
 from dashboard.pages.scene import Scene
 from solver.models import Run
 from solver.standing import sentences
-from solver.standing.proposals import Judgment
+from solver.standing.proposals import Figures, Judgment
 
 
 def chart(run: Run | None, scene: Scene, shown: Judgment | None) -> Any:
     """The curve of `run` from the routing in service, and the routing of `scene` among its plans."""
     topology, result = scene.case.topology, (run.result if run else None) or {"plans": []}
 
-    def dot(routing: int, moves: int, mclc: int, minutes: float | None, words: str) -> Dot:
-        lines = [f"Routing {routing}, MCLC {mclc}", *words.split("; ")]
-        return Dot(moves, mclc, minutes or 0.0, lines, href("/compare", topology=topology.pk, b=routing))
+    for_traffic = run is not None and run.options.get("objective") == "traffic"
 
-    plans = {
-        p["routing"]: dot(*(p[n] for n in ("routing", "moves", "mclc", "downtime_minutes", "effect")))
-        for p in result["plans"]
-    }
-    live = picked = None
-    if shown is not None:
-        new, old = shown.evaluation, shown.live
-        picked = dot(
-            new.routing_id, len(shown.moved), new.mclc, new.downtime_minutes, sentences.effect(shown)
-        )
-        if old is not None and old.mclc:  # apart all year, it would flatten the rest
-            live = dot(old.routing_id, 0, old.mclc, old.downtime_minutes, "In service")
+    def dot(routing: int, moves: int, mclc: int, harm: float | None, words: str) -> Dot:
+        lines = [f"Routing {routing}, MCLC {mclc}", *words.split("; ")]
+        return Dot(moves, mclc, harm or 0.0, lines, href("/compare", topology=topology.pk, b=routing))
+
+    def measured(figures: Figures, moves: int, words: str) -> Dot:
+        evaluation, traffic = figures
+        harm = traffic.utilization if for_traffic and traffic else evaluation.downtime_minutes
+        return dot(evaluation.routing_id, moves, evaluation.mclc, harm, words)
+
+    fields = (
+        "routing",
+        "moves",
+        "mclc",
+        "worst_utilization" if for_traffic else "downtime_minutes",
+        "effect",
+    )
+    plans = {plan["routing"]: dot(*(plan[name] for name in fields)) for plan in result["plans"]}
+    picked = measured(shown.new, len(shown.moved), sentences.effect(shown)) if shown else None
+    # Routers that are apart all year would flatten the rest.
+    live = measured(shown.old, 0, "In service") if shown and shown.old and shown.old.evaluation.mclc else None
     if not (plans or picked):
         return None
     recommended = next((plans[p["routing"]] for p in result["plans"] if p["recommended"]), None)
-    figure = widgets.graph("curve", curve(list(plans.values()), live, recommended, picked), 290)
+    figure = curve(list(plans.values()), live, recommended, picked, utilization=for_traffic)
+    title = f"{'Worst utilization' if for_traffic else 'Downtime a year'} against moves"
     if run is None:
         about = "The best plan for each number of moves has not been worked out for today's routing."
-        return widgets.card(
-            _TITLE, figure, panels.start_button("Work it out", "tradeoff", scene), about=about
+    else:
+        about = (
+            f"{sentences.fewest_moves(result)} Click a plan to compare it."
+            if plans
+            else "No move gains anything."
         )
-    about = (
-        f"{sentences.fewest_moves(result)} Click a plan to compare it."
-        if plans
-        else "No move gains anything."
-    )
-    return widgets.card(_TITLE, figure, about=about.strip())
-
-
-_TITLE = "Downtime a year against moves"
+    start = None if run else panels.start_button("Work it out", "tradeoff", scene)
+    return widgets.card(title, widgets.graph("curve", figure, 290), start, about=about.strip())
 
 
 def table(run: Run, result: dict[str, Any]) -> Any:
@@ -62,4 +65,6 @@ def table(run: Run, result: dict[str, Any]) -> Any:
         )
 
     rows = [[link(plan), *sentences.plan_row(plan)] for plan in result["plans"]]
-    return dmc.TableScrollContainer(widgets.table(("Routing", *sentences.PLAN_HEADER), rows), minWidth=560)
+    return dmc.TableScrollContainer(
+        widgets.table(("Routing", *sentences.plan_header(result["plans"][0])), rows), minWidth=560
+    )

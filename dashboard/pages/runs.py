@@ -9,7 +9,7 @@ from django.db.models.fields.json import KT
 
 from dashboard import session, widgets
 from dashboard.navigation import Page, View, go, href, param
-from dashboard.pages import choices, forms, panels, plans
+from dashboard.pages import choices, forms, panels, plans, traffic
 from dashboard.widgets import cell
 from planner import revisions
 from planner.errors import ConflictError, NotFoundError
@@ -98,7 +98,12 @@ def _kind(run: Run) -> str:
 def _form(topology: Topology | None, kind: str) -> Any:
     if topology is None:
         return widgets.note("Choose a topology above to optimize it.")
-    kinds = [{"value": name, "label": KINDS[name].title} for name in STARTED_BY_USERS]
+    has_demands = topology.current.matrix_id is not None
+    kinds = [
+        {"value": name, "label": KINDS[name].title}
+        for name in STARTED_BY_USERS
+        if has_demands or name != "upgrade"
+    ]
     values = terms.options_of(topology, NightlySettings.of(topology))
     return widgets.card(
         f"A run on {topology}",
@@ -223,7 +228,7 @@ def _outcome(run: Run) -> list[Any]:
         parts.append(widgets.card("Advice", *panels.advice_words(result, _names(run))))
     elif "summary" in result:
         parts.append(widgets.card(result["summary"], *_findings(run, result)))
-    parts.append(widgets.assumptions(result.get("assumptions", ())))
+    parts.append(widgets.assumptions([*result.get("assumptions", ()), *result.get("traffic_notes", ())]))
     if result.get("warnings"):
         parts.append(widgets.alert("warn", "Warnings", *result["warnings"][:20]))
     return parts
@@ -263,6 +268,7 @@ def _findings(run: Run, result: dict[str, Any]) -> list[Any]:
     return [
         dmc.Text(" ".join(lines), size="sm"),
         panels.pair_words(result["pair"], _names(run)) if "pair" in result else None,
+        *(traffic.upgrade_words(result, _names(run)) if "add" in result else ()),
         plans.table(run, result) if result.get("plans") else None,
         dmc.Group(actions, gap="xs"),
     ]

@@ -9,7 +9,7 @@ from dashboard import session, widgets
 from dashboard.figures import style
 from dashboard.figures.plant_map import PlantMap
 from dashboard.navigation import Page, View, href, param
-from dashboard.pages import choices, panels
+from dashboard.pages import choices, panels, traffic
 from dashboard.pages.scene import Scene, scene_of, what_changed
 from planner import formats
 from planner.naming import Names
@@ -37,6 +37,8 @@ def page(view: View, number: int) -> Page:
     canvas = PlantMap(scene.case.plant, scene.routed.links, clickable=scene.routing is not None)
     outcome, lost = _what_if(view, scene, canvas)
     up = [link for link in scene.routed.links if link.id not in lost | scene.routed.down.keys()]
+    if scene.case.problem.demands and scene.routing and view.text("tab") == "traffic":
+        up = []  # that tab draws them
     canvas.links("Link", (link.id for link in up if not link.leased), style.BLUE, 1.6)
     canvas.links("Leased link", (link.id for link in up if link.leased), style.BLUE, 1.6, "dash")
     canvas.links(
@@ -151,10 +153,13 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
     words = html.Span(widgets.SIGNS[tone] + sentences.verdict(evaluation, noun), className=f"tone-{tone}")
     mclc = html.Span(f"MCLC {evaluation.mclc}", className="tag")
     tiles = [dmc.GridCol(widgets.tile("Survivability", [words, mclc], about), span={"base": 12, "md": 4})]
-    for name in ("min_cuts", "downtime", "wlf", "km"):
-        tiles.append(
-            dmc.GridCol(widgets.tile(*figures[name], widgets.EXPLANATIONS[name]), span={"base": 6, "md": 2})
-        )
+    small = {
+        name: widgets.tile(*figures[name], widgets.EXPLANATIONS[name])
+        for name in ("min_cuts", "downtime", "wlf", "km")
+    }
+    if (found := traffic.simulated(scene)) is not None:  # it matters more to a planner than the load factor
+        small["wlf"] = traffic.tile(found)
+    tiles += [dmc.GridCol(tile, span={"base": 6, "md": 2}) for tile in small.values()]
     if evaluation.exposure is None and not waiting and point is None and measure:
         parts.append(
             widgets.alert(
@@ -194,9 +199,17 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
     canvas.routers("Cut off", answer["cut_off"], style.VERMILION, "circle-open")
     tone: widgets.Tone = "bad" if not answer["margin"] else "warn" if answer["margin"] == 1 else "good"
     title = {"bad": "The network is split", "warn": "No margin left", "good": "The network holds"}[tone]
-    return widgets.alert(tone, title, answer["sentence"], sentences.losses(answer, scene.case.names)), set(
-        answer["links_lost"]
-    )
+    if answer["margin"] is None:
+        title = "No other site is left"
+    elif answer["margin"] and answer["traffic"] and answer["traffic"]["overloaded"]:
+        tone, title = "bad", "The traffic does not fit"
+    return widgets.alert(
+        tone,
+        title,
+        answer["sentence"],
+        sentences.losses(answer, scene.case.names),
+        *answer.get("traffic_notes", ()),
+    ), set(answer["links_lost"])
 
 
 def _lightpath(view: View, scene: Scene, canvas: PlantMap) -> Any:

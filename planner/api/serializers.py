@@ -71,6 +71,7 @@ class LinkSerializer(Input):
     pinned = serializers.BooleanField(required=False)
     max_km = _optional_real(0)
     gbps = _optional_real(0)
+    metric = _optional_real(0)
 
 
 class RevisionQuery(serializers.Serializer[Any]):
@@ -110,10 +111,11 @@ class TopologySerializer(serializers.ModelSerializer[models.Topology]):
     network = serializers.CharField(source="network.name")
     revision = serializers.IntegerField(source="revision.number")
     links = serializers.IntegerField(source="revision.link_count")
+    demands = serializers.IntegerField(source="revision.demand_count")
 
     class Meta:
         model = models.Topology
-        fields = ["id", "network", "name", "revision", "links", "in_service"]
+        fields = ["id", "network", "name", "revision", "links", "demands", "in_service"]
 
 
 class ExportQuery(Input):
@@ -121,10 +123,7 @@ class ExportQuery(Input):
     transceiver = _name(required=False, help_text="For gnpy: the type of transceiver to ask for.")
 
 
-class ImportSerializer(Input):
-    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
-    name = _name(required=False, help_text="The name to store it under.")
-    network = _name(required=False, help_text="If given, the files hold a topology for this stored network.")
+class ReadingSerializer(Input):
     dry_run = serializers.BooleanField(default=False)
     columns = serializers.ListField(child=serializers.CharField(), required=False, help_text="HEADER=FIELD")
     encoding = serializers.CharField(required=False)
@@ -135,10 +134,17 @@ class ImportSerializer(Input):
     mirrored = serializers.ChoiceField(["merge", "keep"], required=False)
 
 
+class ImportSerializer(ReadingSerializer):
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
+    name = _name(required=False, help_text="The name to store it under.")
+    network = _name(required=False, help_text="If given, the files hold a topology for this stored network.")
+
+
 class ImportedTopologySerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     links = serializers.IntegerField()
     routers = serializers.IntegerField()
+    demands = serializers.IntegerField()
     revision = serializers.IntegerField()
     changes = serializers.ListField(child=serializers.CharField())
 

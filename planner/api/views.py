@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from planner import exporting, formats, importing, lookup, models
 from planner.api import parts, serializers
-from planner.api.conventions import FILE_RESPONSE, author, download
+from planner.api.conventions import FILE_RESPONSE, Input, author, download
 from planner.reading import read_options
 
 #: Proxies refuse headers of more than a few kB.
@@ -31,6 +31,21 @@ def exported(request: Request, document: formats.Network, name: str) -> HttpResp
         more = [f"… and {len(warnings) - len(shown)} more."] * (len(warnings) > len(shown))
         response["Crosscut-Warnings"] = json.dumps(shown + more)
     return response
+
+
+def uploaded(request: Request, serializer: type[Input]) -> tuple[dict[str, Any], list[formats.Source]]:
+    """An import's form, and its files."""
+    form = serializer.read(request.data)
+    if request.query_params:  # a dry run that is asked for in the wrong place must not store
+        raise ValidationError({name: ["Send this as a form field."] for name in request.query_params})
+    files = form.get("files", ())
+    importing.refuse_large_upload(sum(file.size for file in files))
+    return form, [formats.Source(file.name, file.read()) for file in files]
+
+
+def reported(report: importing.ImportReport) -> Response:
+    code = status.HTTP_201_CREATED if report.changed and not report.dry_run else status.HTTP_200_OK
+    return Response(serializers.ImportReportSerializer(report).data, code)
 
 
 class Revised(viewsets.ReadOnlyModelViewSet[Any]):
@@ -83,20 +98,16 @@ class ImportViewSet(viewsets.GenericViewSet[Any]):
     @extend_schema(responses=dict.fromkeys((200, 201), serializers.ImportReportSerializer))
     def create(self, request: Request) -> Response:
         """Upload files in any format that Crosscut reads. 201 if anything was stored."""
-        form = serializers.ImportSerializer.read(request.data)
-        if request.query_params:  # a dry run that is asked for in the wrong place must not store
-            raise ValidationError({name: ["Send this as a form field."] for name in request.query_params})
-        importing.refuse_large_upload(sum(file.size for file in form["files"]))
+        form, sources = uploaded(request, serializers.ImportSerializer)
         report = importing.import_files(
-            [formats.Source(file.name, file.read()) for file in form["files"]],
+            sources,
             read_options(form),
             onto=lookup.network(form["network"]) if "network" in form else None,
             name=form.get("name"),
             by=author(request),
             dry_run=form["dry_run"],
         )
-        code = status.HTTP_201_CREATED if report.changed and not report.dry_run else status.HTTP_200_OK
-        return Response(serializers.ImportReportSerializer(report).data, code)
+        return reported(report)
 
 
 ROUTES: list[tuple[str, Any, str]] = [

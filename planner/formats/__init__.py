@@ -1,6 +1,6 @@
 """File formats: bytes to plain documents and back, one module a format. No Django."""
 
-from planner.formats.documents import Fiber, Geometry, Link, Network, RiskGroup, Site, Topology
+from planner.formats.documents import Demand, Fiber, Geometry, Link, Network, RiskGroup, Site, Topology
 from planner.formats.errors import InputError
 from planner.formats.limits import MAX_FILE_BYTES
 from planner.formats.names import check_name
@@ -12,6 +12,7 @@ from planner.formats.writing import EXPORT_FORMATS, csv_tables, template_workboo
 __all__ = [
     "EXPORT_FORMATS",
     "MAX_FILE_BYTES",
+    "Demand",
     "Fiber",
     "Geometry",
     "InputError",

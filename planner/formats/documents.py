@@ -77,6 +77,8 @@ class Link:
     leased: bool = False
     #: For a leased link, the groups that take it down too.
     risk_groups: tuple[str, ...] = ()
+    #: Its IGP cost, the same both ways. Without one it counts as 1.
+    metric: float | None = None
 
     @property
     def routers(self) -> tuple[str, str]:
@@ -89,12 +91,26 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
+class Demand:
+    """Traffic from one router to another, in that direction only."""
+
+    source: str
+    target: str
+    gbps: float
+    place: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Topology:
     name: str
     links: tuple[Link, ...]
     place: str = field(default="", compare=False)
     #: Like `Network.assumptions`, for what was read of the links.
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    #: At most one for each ordered pair of routers. A file without any leaves the stored ones as they are.
+    demands: tuple[Demand, ...] = ()
+    #: Whether they were made from a total, and not measured.
+    demands_estimated: bool = False
 
 
 @dataclass(frozen=True, slots=True)

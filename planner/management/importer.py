@@ -1,4 +1,4 @@
-"""What the two import commands share: reading files, their options, and the report."""
+"""What the import commands share: reading files, their options, and the report."""
 
 import sys
 from dataclasses import asdict
@@ -43,13 +43,22 @@ class ImportCommand(Command):
         )
 
     def store(self, files: list[str], options: dict[str, Any], onto: Network | None = None) -> None:
-        reading = read_options(options | {"columns": options["column"]})
         name, dry_run = options["name"], options["dry_run"]
-        self._show(
-            import_files(self._sources(files), reading, onto=onto, name=name, by=self.user, dry_run=dry_run)
+        self.show(
+            import_files(
+                self.sources(files),
+                self.reading(options),
+                onto=onto,
+                name=name,
+                by=self.user,
+                dry_run=dry_run,
+            )
         )
 
-    def _sources(self, names: list[str]) -> list[formats.Source]:
+    def reading(self, options: dict[str, Any]) -> formats.ReadOptions:
+        return read_options(options | {"columns": options["column"]})
+
+    def sources(self, names: list[str]) -> list[formats.Source]:
         """The files, a folder's files, or standard input for "-". Past the size limit nothing more is read."""
         most, sources = formats.MAX_FILE_BYTES + 1, []
         for name in names:
@@ -61,7 +70,7 @@ class ImportCommand(Command):
                     sources.append(formats.Source(path.name, file.read(most)))
         return sources
 
-    def _show(self, report: ImportReport) -> None:
+    def show(self, report: ImportReport) -> None:
         self.emit(asdict(report), report.headline, *(f"  {line}" for line in report.details))
         if touched := report.lightpaths_touched:
             self.say(f"Lightpaths in service that this touches: {len(touched)}")

@@ -1,3 +1,4 @@
+import django.db.models.deletion
 from django.db import migrations, models
 
 
@@ -7,6 +8,23 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Matrix",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("demands", models.JSONField()),
+                ("estimated", models.BooleanField()),
+                ("digest", models.CharField(max_length=64)),
+            ],
+            options={
+                "verbose_name_plural": "matrices",
+            },
+        ),
         migrations.RemoveConstraint(
             model_name="link",
             name="link_has_two_ends",
@@ -43,6 +61,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="link",
+            name="metric",
+            field=models.FloatField(null=True),
+        ),
+        migrations.AddField(
+            model_name="link",
             name="risk_groups",
             field=models.JSONField(default=list),
         ),
@@ -76,11 +99,33 @@ class Migration(migrations.Migration):
             name="assumptions",
             field=models.JSONField(default=list),
         ),
+        migrations.AddField(
+            model_name="topologyrevision",
+            name="demand_count",
+            field=models.PositiveIntegerField(default=0),
+        ),
+        migrations.AddField(
+            model_name="topologyrevision",
+            name="same_links",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="planner.topologyrevision",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="link",
             constraint=models.CheckConstraint(
                 condition=models.Q(("a", models.F("b")), ("a_router", models.F("b_router")), _negated=True),
                 name="link_has_two_ends",
+            ),
+        ),
+        migrations.AddField(
+            model_name="topologyrevision",
+            name="matrix",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.matrix"
             ),
         ),
     ]

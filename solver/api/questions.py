@@ -4,19 +4,21 @@ from typing import Any
 
 import django_filters
 from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
-from rest_framework import viewsets
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import parsers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import exporting, lookup
+from planner import exporting, lookup, revisions
 from planner.api.conventions import FILE_RESPONSE, IdFilter, author, download
-from planner.api.serializers import ExportQuery
-from planner.api.views import exported
+from planner.api.serializers import ExportQuery, ImportReportSerializer
+from planner.api.views import exported, reported, uploaded
 from planner.models import Routing
-from solver import adopting, advising
+from planner.reading import read_options
+from solver import adopting, advising, capacity
 from solver.api import serializers
 from solver.configuring import configure
 from solver.inputs import NightlySettingsSerializer
@@ -55,6 +57,48 @@ class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
         query = serializers.ExposureQuery.read(request.query_params)
         case, options = terms.today(self.get_object(), query.pop("site_failures")), Options(**query)
         return Response(advising.exposure(case, case.choose(options.routing), options))
+
+    @extend_schema(parameters=[serializers.TrafficQuery], responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def traffic(self, request: Request, pk: str) -> Response:
+        """What `traffic --json` prints."""
+        query = serializers.TrafficQuery.read(request.query_params)
+        case, options = terms.today(self.get_object(), query.pop("site_failures")), Options(**query)
+        return Response(capacity.traffic(case, case.choose(options.routing), options, options.time_limit))
+
+
+class DemandViewSet(viewsets.GenericViewSet[Any]):
+    parser_classes = [parsers.MultiPartParser]
+    serializer_class = serializers.DemandSerializer
+    filter_backends = []
+
+    @extend_schema(parameters=[OpenApiParameter("topology", int, "path")])
+    def list(self, request: Request, topology: str) -> Response:
+        demands: Any = revisions.document_of(
+            get_object_or_404(lookup.topologies(), pk=topology).current, ()
+        ).demands
+        return self.get_paginated_response(
+            self.serializer_class(self.paginate_queryset(demands), many=True).data
+        )
+
+    @extend_schema(
+        parameters=[OpenApiParameter("topology", int, "path")],
+        request=serializers.NewDemandsSerializer,
+        responses=dict.fromkeys((200, 201), ImportReportSerializer),
+    )
+    def create(self, request: Request, topology: str) -> Response:
+        """Replace the demands. 201 if anything was stored."""
+        form, sources = uploaded(request, serializers.NewDemandsSerializer)
+        report = capacity.import_demands(
+            get_object_or_404(lookup.topologies(), pk=topology),
+            sources,
+            read_options(form),
+            gravity=form.get("gravity"),
+            remove=form["remove"],
+            by=author(request),
+            dry_run=form["dry_run"],
+        )
+        return reported(report)
 
 
 class RoutingFilter(django_filters.FilterSet):

@@ -5,8 +5,10 @@ from rest_framework import serializers
 from planner import models as inventory
 from planner import routings
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
+from planner.api.serializers import ReadingSerializer
 from solver import models
 from solver.cases import Case
+from solver.inputs import DECLARED, field_of
 from solver.standing.overview import Standing
 
 #: These are answered within the request, and must not hold up a web process for long.
@@ -125,6 +127,8 @@ class JudgmentSerializer(serializers.Serializer[Any]):
     added_km = serializers.FloatField(allow_null=True)
     longest_km = serializers.FloatField(allow_null=True)
     added_ms = serializers.FloatField(allow_null=True)
+    worst_utilization = serializers.FloatField(allow_null=True, required=False)
+    worst_lost_gbps = serializers.FloatField(required=False)
     assumptions = _sentences()
     warnings = _sentences()
 
@@ -158,7 +162,18 @@ class PointSerializer(serializers.ModelSerializer[models.Point]):
 
     class Meta:
         model = models.Point
-        fields = ["topology", "series", "at", "upper_bound", "limited", "run", "evaluation"]
+        fields = [
+            "topology",
+            "series",
+            "at",
+            "upper_bound",
+            "limited",
+            "worst_utilization",
+            "worst_lost_gbps",
+            "estimated_demands",
+            "run",
+            "evaluation",
+        ]
 
 
 class StandingSerializer(serializers.Serializer[Any]):
@@ -176,6 +191,8 @@ class StandingSerializer(serializers.Serializer[Any]):
     trend = serializers.CharField(allow_null=True, help_text="worse, better or same, over a week.")
     night_outcome = serializers.CharField(allow_null=True)
     alerts = _sentences()
+    estimated_demands = serializers.BooleanField()
+    worst_utilization = serializers.FloatField(allow_null=True)
     change = serializers.CharField(allow_blank=True, help_text="Of the proposal: first, repair or safer.")
     effect = serializers.CharField(allow_blank=True, help_text="What the proposal buys and costs.")
     assumptions = _sentences()
@@ -204,6 +221,23 @@ class WhatIfQuery(RoutingQuery):
 
 class ExposureQuery(RoutingQuery):
     failure_probability = Real(min_value=0, max_value=1, required=False)
+
+
+class TrafficQuery(RoutingQuery):
+    failures = field_of(DECLARED["failures"])
+    growth = field_of(DECLARED["growth"])
+
+
+class NewDemandsSerializer(ReadingSerializer):
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), required=False)
+    gravity = Real(min_value=0, required=False, help_text="In place of files: a total in Gb/s to share out.")
+    remove = serializers.BooleanField(default=False, help_text="In place of files: leave it without demands.")
+
+
+class DemandSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        ends = {"from": serializers.CharField(source="source"), "to": serializers.CharField(source="target")}
+        return {**ends, "gbps": serializers.FloatField()}
 
 
 class WorkOrderQuery(QuickQuery):

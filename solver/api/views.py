@@ -135,6 +135,7 @@ class OverviewViewSet(viewsets.GenericViewSet[Topology]):
 ROUTES: list[tuple[str, Any, str]] = [
     ("overview", OverviewViewSet, "overview"),
     ("topologies", questions.TopologyQuestionViewSet, "topology-question"),
+    ("topologies/(?P<topology>[0-9]+)/demands", questions.DemandViewSet, "demand"),
     ("routings", questions.RoutingViewSet, "routing"),
     ("adoptions", AdoptionViewSet, "adoption"),
     ("evaluations", EvaluationViewSet, "evaluation"),

@@ -55,7 +55,9 @@ def add_settings(parser: CommandParser, names: Iterable[str]) -> None:
 def _add(parser: CommandParser, name: str, remark: str = "", **how: Any) -> None:
     declared = DECLARED[name]
     flag = declared.flag or f"--{name.replace('_', '-')}"
-    parser.add_argument(flag, dest=name, help=f"{declared.label}. {declared.about}{remark}", **how)
+    parser.add_argument(
+        flag, dest=name, help=f"{declared.label}. {declared.about}{remark}".replace("%", "%%"), **how
+    )
 
 
 def _values(declared: Declared) -> dict[str, Any]:

@@ -13,13 +13,38 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="nightlysettings",
+            name="objective",
+            field=models.CharField(default="cuts", max_length=10),
+        ),
+        migrations.AddField(
+            model_name="nightlysettings",
             name="propose",
             field=models.CharField(default="recommended", max_length=12),
+        ),
+        migrations.AddField(
+            model_name="nightlysettings",
+            name="target_utilization",
+            field=models.FloatField(blank=True, null=True),
+        ),
+        migrations.AddField(
+            model_name="point",
+            name="estimated_demands",
+            field=models.BooleanField(default=False),
         ),
         migrations.AddField(
             model_name="point",
             name="terms",
             field=models.CharField(blank=True, default="", max_length=64),
+        ),
+        migrations.AddField(
+            model_name="point",
+            name="worst_lost_gbps",
+            field=models.FloatField(null=True),
+        ),
+        migrations.AddField(
+            model_name="point",
+            name="worst_utilization",
+            field=models.FloatField(null=True),
         ),
         migrations.AlterField(
             model_name="run",

@@ -6,7 +6,7 @@ from planner.phrases import counted, named
 from solver.cases import Case
 from solver.engine.metrics.weakest import single_points, stretches
 from solver.models import Evaluation, NightlySettings, Point, Run
-from solver.standing import evaluations, sentences
+from solver.standing import evaluations, loads, sentences
 
 _MOST_NAMED = 5
 
@@ -21,6 +21,13 @@ def of(case: Case, settings: NightlySettings, live: Evaluation | None) -> list[s
     elif live.mclc == 1 and (first := points.filter(evaluation__mclc=1).first()):
         alerts += _new_single_points(case, first.evaluation, live)
     alerts += sentences.lasting_alerts(live, settings.target_mclc)
+    if settings.target_utilization and case.problem.demands:
+        worst, target = loads.worst(case, case.problem.in_service).utilization, settings.target_utilization
+        if worst is None:
+            alerts.append("The target utilization cannot be checked, because no link has a capacity (gbps).")
+        elif worst > target:
+            what = f"The {'estimated ' * case.estimated_demands}worst utilization after a failure"
+            alerts.append(f"{what} is {loads.percent(worst)}, above the target of {loads.percent(target)}.")
     return alerts + evaluations.broken_limits(case, case.problem.in_service)[:3]
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from solver import tradeoffs
-from solver.cases import Case
 from solver.jobs import Job
 from solver.models import Evaluation
 from solver.runs.reconnecting import persistently
@@ -26,9 +25,9 @@ class Choice:
 def recommended(job: Job, live: Evaluation | None, seconds: float) -> Choice:
     """The plan that the trade-off recommends, if it is worth a maintenance window."""
     case = job.case
-    waiting = persistently(lambda: _waiting(case, seconds, lambda judgment: judgment.worth_a_window))
+    waiting = persistently(lambda: _waiting(job, seconds, lambda judgment: judgment.worth_a_window))
     curve = job.trace()
-    judgments = tradeoffs.weigh(case, curve, live)
+    judgments = tradeoffs.weigh(job, curve, live)
     found = None if curve.recommended is None else judgments[curve.recommended]
     is_new = found is not None and found.worth_a_window and (waiting is None or _outdoes(found, waiting))
     known = waiting.evaluation if waiting else None
@@ -48,7 +47,7 @@ def recommended(job: Job, live: Evaluation | None, seconds: float) -> Choice:
 
 def _outdoes(new: Judgment, old: Judgment) -> bool:
     """Whether a plan should take the place of one that planners may already be looking at."""
-    if proposals.is_well_ahead(new.evaluation, old.evaluation):
+    if proposals.is_well_ahead(new.new, old.new, new.objective):
         return True
     return new.evaluation.mclc == old.evaluation.mclc and len(new.moved) < len(old.moved)
 
@@ -56,22 +55,32 @@ def _outdoes(new: Judgment, old: Judgment) -> bool:
 def safest(job: Job, live: Evaluation | None, seconds: float) -> Choice:
     """What optimize finds, if it is any safer."""
     case = job.case
-    waiting = persistently(lambda: _waiting(case, seconds, lambda judgment: judgment.worthwhile))
+    waiting = persistently(lambda: _waiting(job, seconds, lambda judgment: judgment.worthwhile))
     plan = job.plan("search")
-    found = proposals.weigh(case, plan.routing, evaluations.figures(case, plan.survivability), live)
+    found = proposals.weigh(
+        case, plan.routing, evaluations.figures(case, plan.survivability), live, job.options.objective
+    )
     is_new = found.worthwhile and (
-        not waiting or proposals.compare(found.evaluation, waiting.evaluation) == "safer"
+        not waiting or proposals.compare(found.new, waiting.new, found.objective) == "safer"
     )
 
     def store() -> tuple[Evaluation | None, dict[str, Any]]:
         if is_new:
-            return evaluations.store(case, case.store(plan.routing, "search"), found.evaluation), {}
+            return evaluations.store(
+                case, case.store(plan.routing, "search", found.objective), found.evaluation
+            ), {}
         return waiting.evaluation if waiting else None, {}
 
     return Choice(found if is_new else waiting, is_new, plan.upper_bound, plan.warnings, store)
 
 
-def _waiting(case: Case, seconds: float, good: Callable[[Judgment], bool]) -> Judgment | None:
-    """The latest proposal that could be adopted today, and is still good enough."""
-    sound = (routing for routing in offers.candidates(case.topology) if not proposals.faults(case, routing))
+def _waiting(job: Job, seconds: float, good: Callable[[Judgment], bool]) -> Judgment | None:
+    """The latest proposal that could be adopted today, and is still good enough for what the night plans for."""
+    case, for_traffic = job.case, job.options.objective == "traffic"
+    suited = (
+        routing
+        for routing in offers.candidates(case.topology)
+        if (routing.objective == "traffic") >= for_traffic
+    )
+    sound = (routing for routing in suited if not proposals.faults(case, routing))
     return next(filter(good, (proposals.judge(case, routing, seconds) for routing in sound)), None)

@@ -13,7 +13,7 @@ from solver.jobs import Conclusion, Job, OvertakenError
 from solver.models import Evaluation, NightlySettings, Run
 from solver.nightly import alerts, choosing, promises
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations, results, sentences
+from solver.standing import evaluations, loads, results, sentences
 
 
 def replan(job: Job) -> Conclusion:
@@ -58,6 +58,7 @@ def replan(job: Job) -> Conclusion:
             **results.subject(case),
             **(results.of_judgment(offer) if offer else {}),
             **more,
+            **loads.notes(case),
             "outcome": "proposed" if choice.is_new else "unchanged",
             "routing": best.routing_id if offer else None,
             "mclc": best.mclc,
@@ -68,7 +69,7 @@ def replan(job: Job) -> Conclusion:
             "summary": sentences.of_plan(job.case, best, bound, live),
             "assumptions": case.assumptions,
             "alerts": raised + missed,
-            "warnings": [*warnings, *choice.warnings],
+            "warnings": [*warnings, *dict.fromkeys([*choice.warnings, *(offer.caveats if offer else ())])],
         }
 
     return conclude
@@ -84,7 +85,7 @@ def _refuse_if_promised(case: Case, offer: Evaluation) -> None:
     routings.lock(case.topology.network)
     now = Case.load(case.topology, case.problem.site_failures)
     made_on = offer.network_revision_id, offer.topology_revision_id
-    if made_on != (now.topology.network.revision_id, now.topology.revision_id):
+    if made_on != (now.topology.network.revision_id, now.topology.current.basis.pk):
         return  # on another inventory it is not offered anyway
     now, _ = promises.kept(replace(now, problem=replace(now.problem, constraints=case.problem.constraints)))
     if broken := evaluations.broken_limits(now, routing_of(now.routed(offer.routing).links)):
@@ -103,7 +104,7 @@ def _compare(job: Job, algorithm: str) -> str | None:
     def store() -> Evaluation:
         same = case.topology.routings.filter(
             network_revision=case.topology.network.current,
-            topology_revision=case.topology.current,
+            topology_revision=case.topology.current.basis,
             algorithm=algorithm,
             digest=routings.routes_digest(case.links_on(plan.routing)),
         )

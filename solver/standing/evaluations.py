@@ -18,7 +18,7 @@ from solver.engine.metrics.load import weighted_load_factor
 from solver.engine.metrics.outage import outage
 from solver.models import Evaluation, NightlySettings, Point, Run
 from solver.runs.reconnecting import persistently
-from solver.standing import terms
+from solver.standing import loads, terms
 
 #: For each of the slower metrics that history shows.
 _ENRICHING_SECONDS = 2.0
@@ -29,7 +29,7 @@ def _key(case: Case, routing: Routing) -> dict[str, Any]:
     return {
         "routing": routing,
         "network_revision": case.topology.network.current,
-        "topology_revision": case.topology.current,
+        "topology_revision": case.topology.current.basis,
         "site_failures": case.problem.site_failures,
     }
 
@@ -139,7 +139,9 @@ def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = No
         )
         evaluation.wlf_low, evaluation.wlf_high = wlf.factor.low, wlf.factor.high
     try:
-        ranked = advice.exposure(problem, routing, failures=rates, time_limit=_ENRICHING_SECONDS).risks
+        ranked = advice.exposure(
+            replace(problem, demands=()), routing, failures=rates, time_limit=_ENRICHING_SECONDS
+        ).risks
     except engine.OutOfTimeError:
         ranked = ()
     evaluation.exposure = [asdict(risk) for risk in ranked if risk.links_lost]
@@ -161,13 +163,17 @@ def record(
             terms.under_settings(terms.today(case.topology))
         ):
             bound = proved_bound
-    values = {
+    values: dict[str, Any] = {
         "topology": case.topology,
         "evaluation": evaluation,
         "upper_bound": bound,
         "limited": case.is_limited(bound, evaluation),
         "terms": proved_on,
     }
+    if case.problem.demands:
+        worst = loads.worst(case, routing_of(case.routed(evaluation.routing).links))
+        values |= {"worst_utilization": worst.utilization, "worst_lost_gbps": worst.lost_gbps}
+        values["estimated_demands"] = case.estimated_demands
     if run is None:
         Point.objects.create(series=series, **values)
     else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from planner.models import Adoption, Routing, Topology
 from solver.cases import Case
@@ -25,10 +25,12 @@ def candidates(topology: Topology) -> Iterator[Routing]:
 def curve(case: Case) -> Run | None:
     """The latest run that traced the trade-off from today's routing in service, on today's inventory."""
     topology = case.topology
+    basis = topology.current.basis
+    same_links = Q(topology_revision=basis) | Q(topology_revision__same_links=basis)
     return topology.runs.filter(
+        Q(topology_revision=topology.current) | (same_links & Q(options__objective="cuts")),
         result__has_key="plans",
         network_revision=topology.network.current,
-        topology_revision=topology.current,
         baseline=topology.in_service,
         options__site_failures=case.problem.site_failures,
     ).first()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import F, OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models import BigIntegerField, F, OuterRef, Prefetch, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -37,6 +37,9 @@ class Standing:
     change: str
     effect: str
     assumptions: list[str]
+    #: In service, over single failures, as it was last measured; None without demands.
+    worst_utilization: float | None
+    estimated_demands: bool
 
     @property
     def trend(self) -> str | None:
@@ -102,7 +105,7 @@ def light_points() -> QuerySet[Point]:
 def annotated() -> QuerySet[Topology]:
     """All topologies, with the ids that `standings` needs."""
     mine = {"topology": OuterRef("pk")}
-    today = {"network_revision": OuterRef("network__revision"), "topology_revision": OuterRef("revision")}
+    today = {"network_revision": OuterRef("network__revision"), "topology_revision": OuterRef("basis_id")}
     live_points = Point.objects.filter(**mine, series=Point.IN_SERVICE)
     long_ago = timeline.now() - timedelta(days=TREND_DAYS)
 
@@ -117,6 +120,7 @@ def annotated() -> QuerySet[Topology]:
         )
 
     topologies: QuerySet[Topology] = lookup.topologies().annotate(
+        basis_id=Coalesce(F("revision__same_links"), F("revision"), output_field=BigIntegerField()),
         sites_fail=Coalesce(F("nightly__site_failures"), False),
         target_mclc=F("nightly__target_mclc"),
         planned_nightly=Coalesce(F("nightly__enabled"), True),
@@ -126,6 +130,8 @@ def annotated() -> QuerySet[Topology]:
             first(live_points.filter(at__lte=long_ago).order_by("-at"), "evaluation"),
             first(live_points.order_by("at"), "evaluation"),
         ),
+        utilization=first(live_points.order_by("-at"), "worst_utilization"),
+        estimated_demands=F("revision__matrix__estimated"),
         best_id=first(Point.objects.filter(**mine, series="search").order_by("-at")),
         proposal_run_id=first(Run.objects.filter(**mine, improves=True).order_by("-pk")),
         night_id=first(
@@ -162,9 +168,16 @@ def standings(topologies: Iterable[Any]) -> list[Standing]:
             last_night=nights.get(row.night_id),
             target_mclc=row.target_mclc,
             planned_nightly=row.planned_nightly,
+            worst_utilization=row.utilization if row.live_id and row.current.matrix_id else None,
+            estimated_demands=bool(row.estimated_demands),
             change=review.change,
             effect=review.effect,
-            assumptions=assumptions.of(plant, revisions.document_of(row, leases[row.revision_id])),
+            assumptions=assumptions.of(
+                plant,
+                formats.Topology(
+                    "", tuple(leases[row.revision_id]), assumptions=tuple(row.current.assumptions)
+                ),
+            ),
         )
 
     return [standing(row) for row in rows]

@@ -3,8 +3,9 @@
 Commands, the API, the nightly job and the pages all ask here, so that they cannot disagree.
 """
 
+import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from planner.errors import ConflictError
 from planner.models import Routing
@@ -14,7 +15,7 @@ from solver.conversion import routing_of
 from solver.engine import audit
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT
 from solver.models import Evaluation
-from solver.standing import evaluations, terms
+from solver.standing import evaluations, loads, terms
 
 #: A "repair" brings up links that are down, or mends a limit that is broken. It may cost safety.
 Change = Literal["first", "repair", "safer", "same", "weaker"]
@@ -24,11 +25,17 @@ _MS_A_KM = 0.0049
 _SMALL_GAIN = 0.05
 
 
+class Figures(NamedTuple):
+    evaluation: Evaluation
+    #: None without demands.
+    traffic: loads.Worst | None
+
+
 @dataclass(frozen=True)
 class Judgment:
-    evaluation: Evaluation
+    new: Figures
     #: Of the routing in service, if there is one.
-    live: Evaluation | None
+    old: Figures | None
     #: What it is compared by after MCLC: see `compare`.
     objective: str
     change: Change
@@ -36,7 +43,7 @@ class Judgment:
     objections: tuple[str, ...]
     #: The limits of the run or of the nightly settings that it breaks. They do not bar an adoption.
     breaches: tuple[str, ...]
-    #: What the inventory says too little about to check.
+    #: What the inventory says too little about to check, and an overload that gets worse.
     caveats: tuple[str, ...]
     #: The working lightpaths that it moves, and the links that it gives one.
     moved: tuple[str, ...]
@@ -45,6 +52,16 @@ class Judgment:
     added_km: float | None
     longest_km: float | None
     added_ms: float | None
+    #: Whether the figures of traffic rest on estimated demands.
+    estimated: bool
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return self.new.evaluation
+
+    @property
+    def live(self) -> Evaluation | None:
+        return self.old.evaluation if self.old else None
 
     @property
     def worthwhile(self) -> bool:
@@ -54,13 +71,13 @@ class Judgment:
     @property
     def worth_a_window(self) -> bool:
         """Whether the gain is large enough to move live lightpaths for, unasked."""
-        if not self.worthwhile or self.change != "safer" or self.live is None:
+        if not self.worthwhile or self.change != "safer" or self.old is None:
             return self.worthwhile
-        return is_well_ahead(self.evaluation, self.live)
+        return is_well_ahead(self.new, self.old, self.objective)
 
     @property
     def less_safe(self) -> bool:
-        return self.live is not None and compare(self.evaluation, self.live, self.objective) == "weaker"
+        return self.old is not None and compare(self.new, self.old, self.objective) == "weaker"
 
     @property
     def warnings(self) -> list[str]:
@@ -103,18 +120,21 @@ def weigh(
     evaluations.add_downtime(case, evaluation, routes)
     if live is not None:
         evaluations.add_downtime(case, live, before)
+    ours = Figures(evaluation, loads.worst(case, routes) if problem.demands else None)
+    theirs = Figures(live, loads.worst(case, before) if problem.demands else None) if live else None
     broken = evaluations.broken_limits(case, routes)
     old, new = _lengths(problem, before), _lengths(problem, routes)
     gains = [km - old[link] for link, km in (new or {}).items() if link in old] if old is not None else []
     return Judgment(
-        evaluation=evaluation,
-        live=live,
+        new=ours,
+        old=theirs,
         objective=objective,
-        change=_change(case, evaluation, live, objective),
+        change=_change(case, ours, theirs, objective),
         objections=tuple(broken),
         breaches=tuple(breach for breach in breaches(case, routes) if breach not in broken),
-        caveats=tuple(caveats(case, routes)),
+        caveats=(*caveats(case, routes), *_worse_overload(ours, theirs)),
         moved=audit.moved(before, routes),
+        estimated=case.estimated_demands,
         routed=tuple(link for link in routes.routes if link not in before.routes),
         added_km=None if old is None or new is None else round(sum(new.values()) - sum(old.values()), 3),
         longest_km=round(max(new.values()), 3) if new else None,
@@ -122,7 +142,18 @@ def weigh(
     )
 
 
-def _change(case: Case, evaluation: Evaluation, live: Evaluation | None, objective: str) -> Change:
+def _worse_overload(new: Figures, old: Figures | None) -> list[str]:
+    if not (old and old.traffic and new.traffic):
+        return []
+    before, after = old.traffic.utilization, new.traffic.utilization
+    if (after or 0) <= max(before or 0, 1):
+        return []
+    return [
+        f"It makes the worst overload after a failure worse: {loads.percent(before)} become {loads.percent(after)}."
+    ]
+
+
+def _change(case: Case, evaluation: Figures, live: Figures | None, objective: str) -> Change:
     if case.topology.in_service is None:
         return "first"
     if case.in_service.down or breaches(terms.under_settings(case), case.problem.in_service):
@@ -133,22 +164,31 @@ def _change(case: Case, evaluation: Evaluation, live: Evaluation | None, objecti
     return "repair" if mends else safety
 
 
-def is_well_ahead(new: Evaluation, old: Evaluation) -> bool:
-    """Whether it has a higher MCLC, or the same and more than a little less downtime."""
-    if new.mclc != old.mclc:
-        return new.mclc > old.mclc
-    after, before = new.downtime_minutes or 0, old.downtime_minutes or 0
-    return after < before and after <= before * (1 - _SMALL_GAIN)
+def is_well_ahead(new: Figures, old: Figures, objective: str) -> bool:
+    """Whether it has a higher MCLC or, at the same, more than a little less downtime, or traffic lost or overload."""
+    if new.evaluation.mclc != old.evaluation.mclc:
+        return new.evaluation.mclc > old.evaluation.mclc
+    pairs = zip(_harms(new, objective), _harms(old, objective), strict=True)
+    return compare(new, old, "traffic" if objective == "traffic" else "downtime") == "safer" and any(
+        after < before and after <= before * (1 - _SMALL_GAIN) for after, before in pairs
+    )
 
 
-def compare(new: Evaluation, old: Evaluation, objective: str = "cuts") -> Literal["safer", "same", "weaker"]:
-    """By MCLC, and then by what the routing was planned for: the numbers of "cuts", or the "downtime"."""
-    if objective == "downtime" and new.mclc == old.mclc:
-        ahead = (old.downtime_minutes or 0) - (new.downtime_minutes or 0)
-        return (
-            "same" if abs(ahead) <= 1e-9 * (old.downtime_minutes or 0) else "safer" if ahead > 0 else "weaker"
-        )
-    ours, theirs = evaluations.survivability_of(new), evaluations.survivability_of(old)
+def _harms(figures: Figures, objective: str) -> tuple[float, ...]:
+    if objective == "traffic" and figures.traffic:
+        return figures.traffic.lost_gbps, figures.traffic.utilization or 0
+    return (figures.evaluation.downtime_minutes or 0,)
+
+
+def compare(new: Figures, old: Figures, objective: str) -> Literal["safer", "same", "weaker"]:
+    """By MCLC, and then by what the routing was planned for: the numbers of "cuts", "downtime" or "traffic"."""
+    if objective != "cuts" and new.evaluation.mclc == old.evaluation.mclc:
+        for after, before in zip(_harms(new, objective), _harms(old, objective), strict=True):
+            if not math.isclose(after, before, rel_tol=1e-9):
+                return "safer" if after < before else "weaker"
+        if objective == "downtime":
+            return "same"
+    ours, theirs = (evaluations.survivability_of(figures.evaluation) for figures in (new, old))
     return "safer" if ours.safer_than(theirs) else "weaker" if theirs.safer_than(ours) else "same"
 
 
@@ -194,7 +234,7 @@ def objections(case: Case, routing: Routing, seconds: float = DEFAULT_TIME_LIMIT
     """Why the routing cannot go into service as things stand: its faults, or a promise that it no longer keeps."""
     reasons, topology = faults(case, routing), case.topology
     made_on = routing.network_revision_id, routing.topology_revision_id
-    if made_on == (topology.network.revision_id, topology.revision_id):
+    if made_on == (topology.network.revision_id, topology.current.basis.pk):
         return reasons
     promised = routing.evaluations.filter(network_revision=made_on[0], topology_revision=made_on[1]).last()
     if promised and not reasons:

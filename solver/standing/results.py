@@ -9,7 +9,7 @@ from solver.cases import Case
 from solver.engine.metrics.pairs import PairMetrics
 from solver.engine.metrics.report import Metrics
 from solver.models import Evaluation
-from solver.standing import evaluations, proposals, sentences
+from solver.standing import evaluations, loads, proposals, sentences
 from solver.standing.proposals import Judgment
 
 _MEASURES = (
@@ -54,13 +54,20 @@ def of_judgment(judgment: Judgment) -> dict[str, Any]:
         "downtime_minutes": judgment.evaluation.downtime_minutes,
         "downtime_error": judgment.evaluation.downtime_error,
         "in_service_mclc": judgment.live and judgment.live.mclc,
+        **of_traffic(judgment.new.traffic),
     }
+
+
+def of_traffic(worst: loads.Worst | None) -> dict[str, Any]:
+    return {"worst_utilization": worst.utilization, "worst_lost_gbps": worst.lost_gbps} if worst else {}
 
 
 def of_plan(case: Case, evaluation: Evaluation, plan: engine.Plan, judgment: Judgment) -> dict[str, Any]:
     return {
         **of_routing(case, evaluation, plan.routing),
         **of_judgment(judgment),
+        **loads.notes(case),
+        "objective": judgment.objective,
         "improves": judgment.worthwhile,
         "warnings": list(dict.fromkeys([*plan.warnings, *judgment.caveats])),
         "algorithm": evaluation.routing.algorithm,

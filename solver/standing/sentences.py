@@ -8,6 +8,7 @@ from planner.phrases import counted, listing, named
 from planner.routings import not_on_record
 from solver.cases import Case
 from solver.models import Evaluation
+from solver.standing import loads
 from solver.standing.proposals import Judgment
 
 NO_GAIN = "No gain in safety over the routing in service was measured."
@@ -46,11 +47,11 @@ def provided(assumptions: Sequence[str]) -> str:
 
 
 def assumed(result: Mapping[str, Any]) -> list[str]:
-    """Lines for a result's assumptions, unless its summary has said them all."""
-    assumptions = result.get("assumptions", ())
+    """Lines for a result's assumptions, unless its summary has said them all, and for its notes on traffic."""
+    assumptions, notes = result.get("assumptions", ()), list(result.get("traffic_notes", ()))
     if len(assumptions) == 1 and provided(assumptions) in result.get("summary", ""):
-        return []
-    return [f"Assumed: {sentence}" for sentence in assumptions]
+        return notes
+    return [*(f"Assumed: {sentence}" for sentence in assumptions), *notes]
 
 
 def _claim(case: Case, evaluation: Evaluation, standing: str) -> str:
@@ -84,7 +85,7 @@ def effect(judgment: Judgment) -> str:
     new, old, km = judgment.evaluation, judgment.live, judgment.added_km
     work = [counted(len(judgment.moved), "move")] * bool(judgment.moved or not judgment.routed)
     work += [f"{counted(len(judgment.routed), 'link')} routed"] * bool(judgment.routed)
-    clauses = [_gain(new, old), _downtime(new, old), f"{km:+,.0f} km" if km else ""]
+    clauses = [_gain(new, old), _downtime(new, old), *_traffic(judgment), f"{km:+,.0f} km" if km else ""]
     return f"{', '.join(work)}: {'; '.join(filter(None, clauses))}"
 
 
@@ -104,6 +105,21 @@ def _gain(new: Evaluation, old: Evaluation | None) -> str:
     noun = "failure" if new.site_failures else "cut"
     few = ("its routers are not all joined", f"a single {noun} can split it", f"no single {noun} splits it")
     return few[new.mclc] if new.mclc < len(few) else f"no {new.mclc - 1} {noun}s split it"
+
+
+def _traffic(judgment: Judgment) -> list[str]:
+    new, old = judgment.new.traffic, judgment.old.traffic if judgment.old else None
+    if new is None:
+        return []
+    clauses = []
+    for what, words, after, before in (
+        ("worst traffic lost", loads.rate, new.lost_gbps, old.lost_gbps if old else None),
+        ("worst utilization", loads.percent, new.utilization, old.utilization if old else None),
+    ):
+        if after is not None and (after or before):
+            was = f"{words(before)} → " if before is not None and words(before) != words(after) else ""
+            clauses.append(f"{'estimated ' * judgment.estimated}{what} {was}{words(after)}")
+    return clauses
 
 
 def _downtime(new: Evaluation, old: Evaluation | None) -> str:
@@ -127,11 +143,21 @@ def fewest_moves(result: Mapping[str, Any]) -> str:
     return f"{counted(moves, 'move')} reach{'es' * (moves == 1)} MCLC {mclc}: {proof}." if moves else ""
 
 
-PLAN_HEADER = ("Moves", "MCLC", "Downtime a year", "Added length", "Most added delay", "Longest lightpath")
+def plan_header(plan: Mapping[str, Any]) -> list[str]:
+    traffic = ["Worst traffic lost", "Worst utilization"] * ("worst_lost_gbps" in plan)
+    return [
+        "Moves",
+        "MCLC",
+        "Downtime a year",
+        *traffic,
+        "Added length",
+        "Most added delay",
+        "Longest lightpath",
+    ]
 
 
 def plan_row(plan: Mapping[str, Any]) -> list[Any]:
-    """A plan of a trade-off under `PLAN_HEADER`."""
+    """A plan of a trade-off under `plan_header`."""
 
     def figure(name: str, form: str) -> str:
         return "–" if plan.get(name) is None else form.format(plan[name])
@@ -142,7 +168,12 @@ def plan_row(plan: Mapping[str, Any]) -> list[Any]:
         figure("added_ms", "{:+.1f} ms"),
         figure("longest_km", "{:,.0f} km"),
     )
-    return [plan.get("moves", 0), plan["mclc"], downtime, *lengths]
+    traffic = (
+        [loads.rate(plan["worst_lost_gbps"]), loads.percent(plan["worst_utilization"])]
+        if "worst_lost_gbps" in plan
+        else []
+    )
+    return [plan.get("moves", 0), plan["mclc"], downtime, *traffic, *lengths]
 
 
 def cut_count(min_cuts: int | None, at_least: int) -> str:

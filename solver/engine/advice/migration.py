@@ -11,6 +11,7 @@ from solver.engine.audit import moved
 from solver.engine.metrics.cuts import CutFinder, parts, web_of
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
+from solver.engine.traffic.simulator import Impact, Simulator
 
 
 class Slot(NamedTuple):
@@ -50,6 +51,8 @@ class Migration:
         #: The moves that add or remove a link. Only these change which links the routers hang on.
         self._reshaping = sum(self._bit[link] for link in before.routes.keys() ^ after.routes.keys())
         self._splits: dict[tuple[int, int], bool] = {}
+        self._overloads: dict[tuple[int, int], bool] = {}
+        self._simulator = Simulator(problem) if problem.demands else None
 
     def _room(self, slot: Slot) -> int | None:
         """How many of the lightpaths that move fit on the slot at a time; None for any number."""
@@ -101,13 +104,35 @@ class Migration:
             )
         return self._splits[key]
 
+    def traffic(self, state: int, move: int) -> tuple[Impact, tuple[str, ...]] | None:
+        """The traffic while the move's lightpath is down, and the links that this overloads, or overloads more.
+
+        A new lightpath is never down, so for that it is the traffic once it is up. None without demands.
+        """
+        if self._simulator is None:
+            return None
+        link, today = self.links[move].id, self.routing(state).routes
+        dark = {k.id for k in self.problem.links if k.needs_route and k.id not in today}
+        before, during = self._simulator.impact(dark), self._simulator.impact(dark ^ {link})
+        return during, tuple(
+            k for k, share in during.overloaded.items() if share > before.overloaded.get(k, 1)
+        )
+
+    def overloads(self, state: int, move: int) -> bool:
+        key = state & self._reshaping, move
+        if key not in self._overloads:
+            self._overloads[key] = bool((found := self.traffic(state, move)) and found[1])
+        return self._overloads[key]
+
     def always_at_risk(self) -> int:
-        """The moves that split the network, or find a slot taken, wherever they are in the order."""
+        """The moves that split the network, overload it or find a slot taken, wherever they are in the order."""
         additions = sum(bit for link, bit in self._bit.items() if link not in self.before.routes)
         return sum(
             1 << move
             for move in range(len(self.links))
-            if self.splits(additions, move) or not self._could_fit(self.finished, move)
+            if self.splits(additions, move)
+            or not self._could_fit(self.finished, move)
+            or (not self._reshaping and self.overloads(0, move))
         )
 
     def deadlocked(self) -> bool:

@@ -133,7 +133,12 @@ class OrderSearch:
         return order if self._clock.expired else min(order, changed, key=_at_risk)
 
     def _obstructed(self, state: int, move: int) -> bool:
-        return bool(self._migration.taken(state, move)) or self._migration.splits(state, move)
+        migration = self._migration
+        return (
+            bool(migration.taken(state, move))
+            or migration.splits(state, move)
+            or migration.overloads(state, move)
+        )
 
     def _fewest_at_risk(self, state: int) -> int:
         """A lower bound on the steps at risk from here on."""

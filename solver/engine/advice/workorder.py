@@ -1,5 +1,6 @@
 """The difference between two routings as a list of steps, in the safest order that can be found."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
@@ -42,6 +43,8 @@ class Step:
     mclc_after: int | None
     #: Why the step is at risk, as sentences; empty if it is safe.
     risks: tuple[str, ...]
+    #: That of the fullest link while the lightpath is down; None without demands or capacities.
+    utilization_during: float | None = None
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,9 @@ def work_order(
 ) -> WorkOrder:
     """Order the moves from `before` to `after`, the most valuable first: by MCLC, then by downtime.
 
-    A step is safe if no routers are cut off while its lightpath is down, its channels and wavelength
-    are free, and the MCLC after it is no less than at the start. The problem has the links of both.
+    A step is safe if no routers are cut off and no link is overloaded while its lightpath is down, its
+    channels and wavelength are free, and the MCLC after it is no less than at the start. The problem has the
+    links of both.
     """
     problem.check_paths(before)
     problem.check_paths(after)
@@ -102,6 +106,12 @@ def _step(
     link, problem = migration.links[move], migration.problem
     old, new = (tuple(routing.routes.get(link.id, ())) for routing in (migration.before, migration.after))
     risks = list(_obstacles(migration, state, move))
+    impact, overloaded = migration.traffic(state, move) or (None, ())
+    if impact and overloaded:
+        fullest = math.ceil(round(100 * impact.overloaded[overloaded[0]], 6))
+        risks.append(
+            f"The traffic overloads {problem.called('link', overloaded, 4)} meanwhile, up to {fullest:,}%."
+        )
     if start is not None and after is not None and after < start:
         risks.append(f"MCLC is {after} after this step, below the {start} at the start.")
     if None in (start, during, after):
@@ -119,6 +129,7 @@ def _step(
         mclc_during=during,
         mclc_after=after,
         risks=tuple(risks),
+        utilization_during=impact.max_utilization if impact else None,
     )
 
 

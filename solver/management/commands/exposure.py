@@ -6,9 +6,9 @@ from planner.models import Topology
 from planner.phrases import named
 from solver import advising
 from solver.management import base
-from solver.standing import sentences, terms
+from solver.standing import loads, sentences, terms
 
-_HEADER = ("Risk", "Kind", "Links lost", "Gb/s lost", "Cuts off", "In minimum cuts", "Share of outages", "")
+_HEADER = ("Risk", "Kind", "Links lost", "Gb/s lost", "Cuts off", "In minimum cuts", "Share of outages")
 
 
 class Command(base.Command):
@@ -36,11 +36,16 @@ class Command(base.Command):
                     named(case.names.routers(risk["cut_off"]), 4) or None,
                     None if risk["min_cuts"] is None else f"{risk['min_cuts']:,} of {result['min_cuts']:,}",
                     f"{about}{risk['outage_share']:.1%}",
+                    *_traffic(risk["traffic"]),
                     "unavoidable" if risk["unavoidable"] else "",
                 )
                 for risk in sentences.by_stretch(result["risks"])[: max(parsed["top"], 0)]
             )
-            self.table(_HEADER, rows)
+            self.table((*_HEADER, *("Traffic lost", "Fullest link") * bool(case.problem.demands), ""), rows)
             self.say(result["basis"], *sentences.assumed(result), "")
 
         self.for_each(self.topologies(parsed), answer)
+
+
+def _traffic(impact: dict[str, Any] | None) -> list[str]:
+    return [loads.rate(impact["lost_gbps"]), loads.percent(impact["max_utilization"])] if impact else []

@@ -31,7 +31,7 @@ class Command(base.RunCommand):
             [p["routing"], *sentences.plan_row(p), "recommended" * p["recommended"]] for p in result["plans"]
         ]
         self.say("")
-        self.table(("Routing", *sentences.PLAN_HEADER, ""), rows)
+        self.table(("Routing", *sentences.plan_header(chosen), ""), rows)
         number = chosen["routing"]
         self.say(
             "",

@@ -9,6 +9,7 @@ from planner.naming import Names
 from solver import advising
 from solver.management import base
 from solver.management.arguments import add_options
+from solver.standing import loads, sentences
 
 _FORMATS = ("csv", "xlsx")
 
@@ -45,6 +46,7 @@ class Command(base.Command):
         if path:
             path.write_bytes(advising.work_order_file(order, format).data)
         self.emit(order, f"{order['network']}/{order['topology']}: {order['summary']}")
+        self.say(*sentences.assumed(order))
         if path:
             self.say(f"Wrote {path}.")
         else:
@@ -58,6 +60,8 @@ def _lines(number: int, step: dict[str, Any], names: Names) -> Iterator[str]:
         "not known" if step[when] is None else step[when] for when in ("mclc_during", "mclc_after")
     )
     yield f"{number}. {names('link', step['link'])}: MCLC {during} while it is down, {after} afterwards."
+    if step["utilization_during"] is not None:
+        yield f"   Meanwhile the fullest link is at {loads.percent(step['utilization_during'])}."
     for side in ("old", "new"):
         km, wavelength, route = (step[f"{side}_{name}"] for name in ("km", "wavelength", "route"))
         facts = [km and f"{km:,.0f} km", wavelength and f"wavelength {wavelength}", names.readable_ids(route)]

@@ -1,0 +1,133 @@
+"""The traffic on a routing, and the words for it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from planner.naming import Names
+from planner.phrases import counted, named
+from solver import engine
+from solver.cases import Case
+from solver.engine import traffic
+
+MODEL = (
+    "Traffic takes the shortest paths by IGP metric, split equally (ECMP). RSVP-TE and segment-routing policies are "
+    "not modeled."
+)
+ESTIMATE = "The demands are an estimate from a total (a gravity model), and so is every figure of traffic."
+
+
+class Worst(NamedTuple):
+    """Over single failures. The utilization is None if no link has a capacity."""
+
+    lost_gbps: float
+    utilization: float | None
+
+
+def require(case: Case) -> None:
+    if not case.problem.demands:
+        raise engine.OptionError(
+            f"{case.topology} has no demands. Store some with import_demands.", "objective"
+        )
+
+
+def worst(case: Case, routes: engine.Routing) -> Worst:
+    found = traffic.simulate(case.problem, routes, time_limit=None)
+    return Worst(found.worst_lost_gbps, found.worst_utilization)
+
+
+def simulated(
+    case: Case, routes: engine.Routing, failures: int, growth: float, seconds: float | None
+) -> dict[str, Any]:
+    require(case)
+    found = traffic.simulate(case.problem, routes, failures=failures, growth=growth, time_limit=seconds)
+    return asdict(found) | notes(case)
+
+
+def notes(case: Case) -> dict[str, Any]:
+    """What goes with every figure of traffic; nothing without demands."""
+    if not case.problem.demands:
+        return {}
+    unrated = named(case.names.links(link.id for link in case.problem.links if not link.gbps))
+    unknown = f"No capacity (gbps) is on record for {unrated}, so an overload there is not seen."
+    said = [*[ESTIMATE] * case.estimated_demands, *[unknown] * bool(unrated)]
+    return {"demands_estimated": case.estimated_demands, "traffic_notes": said}
+
+
+def percent(share: float | None) -> str:
+    """Rounded up, or a link that is just over would be shown as full."""
+    return "not known" if share is None else f"{math.ceil(round(100 * share, 6)):,}%"
+
+
+def rate(gbps: float) -> str:
+    return f"{gbps:,.0f} Gb/s" if gbps >= 100 else f"{gbps:.3g} Gb/s"
+
+
+def failure(risks: Any, names: Names) -> str:
+    return " + ".join(map(names.risk, risks)) or "no failure"
+
+
+def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
+    """Sentences on a simulation: whether the traffic fits, what is lost, and how much it can grow."""
+    scope = "single failure" if result["failures"] == 1 else "failure or pair of failures"
+    fullest, lines = result["worst_utilization"], []
+    if result["worst_lost_gbps"]:
+        cause = failure(result["worst_lost_failure"], names)
+        lines.append(f"Up to {rate(result['worst_lost_gbps'])} has no path, with {cause}.")
+    if fullest is not None:
+        fits = (
+            "fits" if not (lines or result["links_without_gbps"]) else "overloads no link of known capacity"
+        )
+        opening = "The traffic does not fit" if fullest > 1 else f"The traffic {fits} under any {scope}"
+        lines.append(
+            f"{opening}: {names('link', result['worst_link'])} reaches {percent(fullest)} with "
+            f"{failure(result['worst_failure'], names)}. With no failure the fullest link is at "
+            f"{percent(result['max_utilization'])}."
+        )
+    if over := result["overloading_scenarios"]:
+        lines.append(
+            f"{over:,} of {counted(result['scenarios'], 'different failure')} overload{'s' * (over == 1)} a link."
+        )
+    if (room := result["max_growth"]) is not None:
+        change = math.floor(100 * (room - 1))
+        lines.append(
+            f"The demands can grow by {change:,}% before a link is full after a {scope}."
+            if room >= 1
+            else f"The demands would have to shrink by {-change}% to fit after every {scope}."
+        )
+    if result["worst_gbps_at_failed_routers"]:
+        lines.append(
+            f"Besides, a failed site loses its own traffic: up to {rate(result['worst_gbps_at_failed_routers'])}."
+        )
+    return lines
+
+
+def of_upgrade(result: Mapping[str, Any]) -> list[str]:
+    goal = f"to stay within {percent(result['max_utilization'])} after any single failure"
+    if not result["add"]:
+        return [f"No link of known capacity needs more {goal}."]
+    lines = [f"{rate(result['total_gbps'])} more on {counted(len(result['add']), 'link')} is needed {goal}."]
+    if (other := result["rerouted"]) is None:
+        return [*lines, "No rerouting was found that needs less."]
+    return [
+        *lines,
+        f"With routing {other['routing']} it is {rate(other['total_gbps'])}, which saves {rate(other['saved_gbps'])} "
+        f"({other['effect']}).",
+    ]
+
+
+UPGRADE_HEADER = ("Link", "Has", "Add", "Add after rerouting")
+
+
+def upgrade_rows(result: Mapping[str, Any], names: Names) -> list[list[str]]:
+    other = result["rerouted"]
+    return [
+        [
+            names("link", link),
+            rate(result["capacity"][link]),
+            rate(result["add"].get(link, 0)),
+            rate(other["add"].get(link, 0)) if other else "–",
+        ]
+        for link in result["add"] | (other["add"] if other else {})
+    ]
