@@ -12,6 +12,8 @@ from planner.formats.report import counted, listed, quoted
 
 #: Typical lengths outside this range, as multiples of the straight distance, suggest another unit.
 _PLAUSIBLE_STRETCH = (0.9, 50)
+#: It takes more to doubt a unit that the file states.
+_MIN_STATED_STRETCH = 0.85
 #: One fiber may take a long way round, but not so many times the straight distance.
 _MAX_DETOUR = 10
 #: Sites are often placed at the middle of their town, so near ones prove nothing.
@@ -52,7 +54,8 @@ def _lengths(as_read: Network, network: Network, assumed_km: bool) -> Iterator[s
         "give --unit." if assumed_km else "mend their unit in the file."
     )
     stretch = typical_stretch(stated, points)
-    if stretch and not _PLAUSIBLE_STRETCH[0] <= stretch <= _PLAUSIBLE_STRETCH[1]:
+    least = _PLAUSIBLE_STRETCH[0] if assumed_km else _MIN_STATED_STRETCH
+    if stretch and not least <= stretch <= _PLAUSIBLE_STRETCH[1]:
         yield f"The lengths make a typical fiber {stretch:,.2f} times the straight distance between its sites. {advice}"
     elif not stretch and stated and (typical := median(fiber.km or 0 for fiber in stated)) > _MAX_TYPICAL_KM:
         yield f"The lengths make a typical fiber {typical:,.0f} km long. {advice}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planner.formats import plausibility
 from planner.formats.context import Context
-from planner.formats.documents import Link, Network, Topology
+from planner.formats.documents import Link, Network, RiskGroup, Topology
 from planner.formats.graph import build
 from planner.formats.identifiers import Directory
 from planner.formats.links.topologies import TopologyReader
@@ -118,23 +118,18 @@ def read_topologies(
     )
     if name is not None:
         topologies = (_named(topologies, name, files),)
-    # Only the groups that the chosen topologies name are added. A file of one's own may name them too.
-    named = dict.fromkeys(
-        group
-        for topology in topologies
-        for link in topology.links
-        if link.leased
-        for group in link.risk_groups
-    )
-    known = {group.id for group in plant.risk_groups}
-    declared = {
-        group.id: group
-        for holder in (network, *contents.own)
-        for group in holder.risk_groups
-        if not group.fibers and not group.groups
-    }
-    added = tuple(declared[group] for group in named if group not in known and group in declared)
-    return completed(replace(network, risk_groups=plant.risk_groups + added, topologies=topologies), report)
+    groups = plant.risk_groups + _added_groups(plant, topologies, [network, *contents.own])
+    return completed(replace(network, risk_groups=groups, topologies=topologies), report)
+
+
+def _added_groups(
+    plant: Network, topologies: Sequence[Topology], read: Sequence[Network]
+) -> tuple[RiskGroup, ...]:
+    """Return the groups that the plant lacks and leased links name. One with members would change the plant."""
+    named = {group for topology in topologies for link in topology.links for group in link.risk_groups}
+    named -= {group.id for group in plant.risk_groups}
+    found = {group.id: group for network in read for group in network.risk_groups if group.id in named}
+    return tuple(group for group in found.values() if not (group.fibers or group.groups))
 
 
 def _refuse_as_empty(sources: Sequence[Source], cause: str, context: Context) -> None:
