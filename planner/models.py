@@ -55,6 +55,8 @@ class NetworkRevision(Revision):
     fiber_count = models.PositiveIntegerField()
     risk_group_count = models.PositiveIntegerField()
     total_km = models.FloatField(null=True)
+    #: The fibers of its files that are not in service, each [key, a, b, name, aliases]. A later route may name one.
+    left_out = models.JSONField(default=list)
 
     class Meta:
         ordering = ["-number"]

@@ -11,5 +11,5 @@ OPTIONS = tuple(field.name for field in fields(formats.ReadOptions))
 
 def read_options(given: Mapping[str, Any]) -> formats.ReadOptions:
     """Take `OPTIONS` from among other values. A blank one is not given, and columns are HEADER=FIELD texts."""
-    values = {name: given[name] for name in OPTIONS if given.get(name)}
+    values = {name: given[name] for name in OPTIONS if given.get(name) not in (None, "", [], ())}
     return formats.ReadOptions(**values | {"columns": formats.parse_columns(values.get("columns", ()))})

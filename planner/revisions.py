@@ -63,8 +63,9 @@ def demands_digest(topology: formats.Topology) -> str:
 
 
 def stored_demands_digest(revision: models.TopologyRevision | None) -> str:
-    rows = models.Matrix.objects.filter(pk=revision.matrix_id if revision else None)
-    return rows.values_list("digest", flat=True).first() or ""
+    if revision is None or revision.matrix_id is None:
+        return ""
+    return models.Matrix.objects.values_list("digest", flat=True).get(pk=revision.matrix_id)
 
 
 def require(subject: models.Network | models.Topology, number: int) -> None:
@@ -84,11 +85,11 @@ def total_km(plant: formats.Network) -> float | None:
 
 def plant_of(revision: models.NetworkRevision) -> formats.Network:
     """The plant, with no name and no topologies."""
-    return _load_plant(revision.pk, revision.digest, tuple(revision.assumptions))
+    return _load_plant(revision.pk, revision.digest)
 
 
 @lru_cache(maxsize=8)
-def _load_plant(revision: int, digest: str, assumptions: tuple[str, ...]) -> formats.Network:
+def _load_plant(revision: int, digest: str) -> formats.Network:
     # The digest is in the cache's key because ids start over when a backup is restored.
     sites = {
         row.pk: formats.Site(
@@ -119,7 +120,18 @@ def _load_plant(revision: int, digest: str, assumptions: tuple[str, ...]) -> for
         formats.RiskGroup(row.key, tuple(members[row.pk]), row.failure_probability, groups=tuple(row.groups))
         for row in models.RiskGroup.objects.filter(revision=revision)
     )
-    return formats.Network("", tuple(sites.values()), tuple(fibers.values()), groups, assumptions=assumptions)
+    row = models.NetworkRevision.objects.get(pk=revision)
+    left_out = tuple(
+        formats.Fiber(key, a, b, name=name, aliases=tuple(more)) for key, a, b, name, more in row.left_out
+    )
+    return formats.Network(
+        "",
+        tuple(sites.values()),
+        tuple(fibers.values()),
+        groups,
+        assumptions=tuple(row.assumptions),
+        left_out_fibers=left_out,
+    )
 
 
 def links_of(revision: models.TopologyRevision) -> tuple[formats.Link, ...]:
@@ -181,6 +193,7 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
         fiber_count=len(plant.fibers),
         risk_group_count=len(plant.risk_groups),
         total_km=total_km(plant),
+        left_out=[(f.id, f.a, f.b, f.name, f.aliases) for f in plant.left_out_fibers],
     )
     site_rows = models.Site.objects.bulk_create(
         models.Site(

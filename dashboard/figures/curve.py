@@ -54,11 +54,12 @@ def curve(
         "dtick": math.ceil(most / 12),
         "range": [-0.04 * most, 1.12 * most],
     }
+    harm = _SHARES if utilization else downtime_axis([max(dot.harm, _LEAST_MINUTES) for dot in every])
     return {
         "data": traces,
         "layout": {
             "xaxis": grid | moves | {"showgrid": False},
-            "yaxis": grid | (_SHARES if utilization else downtime_axis([max(dot.harm, _LEAST_MINUTES) for dot in every])),
+            "yaxis": grid | harm,
             "shapes": [
                 {"type": "line", "x0": dot.moves, "x1": dot.moves, "yref": "paper", "y0": 0, "y1": 1,
                  "line": {"color": style.LIGHT, "dash": "dash", "width": 1.5}, "layer": "below"}

@@ -87,6 +87,14 @@ def page(view: View) -> Page:
             placeholder="As the file says",
             clearable=True,
         ),
+        dmc.NumberInput(
+            id="snap",
+            label="A map's lines meet within",
+            placeholder="100 m",
+            suffix=" m",
+            min=0,
+            debounce=400,
+        ),
         dmc.TagsInput(id="status", label="Also in service", placeholder="A status, such as planned"),
         dmc.TagsInput(
             id="where", label="Only rows where", placeholder="Header=value, then Enter", splitChars=[]
@@ -144,7 +152,9 @@ def page(view: View) -> Page:
 def read(
     _: int | None, previewed: str | None, contents: list[str], names: list[str], *values: Any
 ) -> tuple[Any, bool, str | None]:
-    options = {name: value or None for name, value in zip(_OPTIONS, values, strict=True)}
+    options = {
+        name: None if value in ("", []) else value for name, value in zip(_OPTIONS, values, strict=True)
+    }
     by, contents, names = session.planner(contents or options["gravity"]), contents or [], names or []
     data = [base64.b64decode(text.partition(",")[2]) for text in contents]
     try:

@@ -132,6 +132,7 @@ class ReadingSerializer(Input):
     status = _ids("Also take rows of these statuses as in service.")
     where = serializers.ListField(child=serializers.CharField(), required=False, help_text="HEADER=VALUE")
     mirrored = serializers.ChoiceField(["merge", "keep"], required=False)
+    snap = Real(min_value=0, required=False, help_text="Meters within which the ends of a map's lines meet.")
 
 
 class ImportSerializer(ReadingSerializer):

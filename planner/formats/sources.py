@@ -37,6 +37,8 @@ class ReadOptions:
     where: Sequence[str] = ()
     #: Whether a row and its reverse are one: "merge" or "keep". By default, where every row has a twin.
     mirrored: str | None = None
+    #: How near, in meters, the ends of lines on a map must be to meet; 100 by default.
+    snap: float | None = None
 
 
 def parse_columns(texts: Iterable[str]) -> dict[str, str]:

@@ -37,6 +37,12 @@ class ImportCommand(Command):
             help="take only these of the rows with that header",
         )
         parser.add_argument(
+            "--snap",
+            type=float,
+            metavar="METERS",
+            help="how near the ends of a map's lines meet (default: 100)",
+        )
+        parser.add_argument(
             "--mirrored",
             choices=["merge", "keep"],
             help="whether a row and its reverse are one (default: if every row has such a twin)",

@@ -75,6 +75,11 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
+            model_name="networkrevision",
+            name="left_out",
+            field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
             model_name="riskgroup",
             name="groups",
             field=models.JSONField(default=list),
