@@ -21,6 +21,10 @@ _WORK_A_STEP = WORK_PER_SECOND // 200
 _MOVES_TRIED = 2
 _MOST_SWEEPS = 4
 _MOST_LIFTED = 4
+#: A shaken routing that is behind by no more than this share of the downtime may yet be polished ahead.
+_NEAR_MISS = 0.1
+#: With more new lightpaths than this, a change is first followed up only among those near it.
+_FEW_LINKS = 12
 
 
 class Frontier:
@@ -93,7 +97,7 @@ class Frontier:
 
     def _polish(self, point: Point, changed: Iterable[int] | None) -> Point:
         bench, links = self._bench, [*point.moved, *self._homeless]
-        if changed is not None and len(links) > 12:
+        if changed is not None and len(links) > _FEW_LINKS:
             near = self._near(point, changed)
             links = [link for link in links if link in near]
         for link in links:
@@ -156,7 +160,7 @@ class Frontier:
             self._follow(point, [link])
 
     def _shorten(self, point: Point) -> None:
-        bench, losses = self._bench, []
+        bench, losses, rough = self._bench, [], False
         bench.load(point.draft)
         for link in point.moved:
             costs = self._relay(link, point, 0.0)
@@ -164,6 +168,9 @@ class Frontier:
             bench.lay(link, point.draft)
             if costs.at_home < math.inf:
                 losses.append((costs.at_home - costs.before, link))
+            rough |= costs.after < costs.before
+        if rough:
+            self.offer()
         for _, link in sorted(losses)[:_MOVES_TRIED]:
             bench.load(point.draft)
             bench.lift(link)
@@ -190,13 +197,15 @@ class Frontier:
             for link in links:
                 bench.lift(link)
             a_move, noise = bench.least_gain ** random.random() / 2, random.choice((0.0, 0.0, 1.0))
-            if all(self._relay(link, point, a_move, noise).after < math.inf for link in links):
-                found = bench.point(self._clock)
-                rival = next((p for p in reversed(curve) if p.moves <= found.moves), None)
-                if found.draft != point.draft and (
-                    rival is None or (-found.mclc, found.cost - 0.1) < rival.rank
-                ):
-                    self._follow(point, links)
+            if any(self._relay(link, point, a_move, noise).after == math.inf for link in links):
+                continue
+            for link in links[:-1]:  # they were laid as if those after them never failed
+                self._relay(link, point, a_move)
+            found = bench.point(self._clock)
+            rival = next((known for known in reversed(curve) if known.moves <= found.moves), None)
+            promising = rival is None or (-found.mclc, found.cost - _NEAR_MISS) < rival.rank
+            if promising and found.draft != point.draft:
+                self._follow(point, links)
 
     def _related(self, point: Point) -> list[int]:
         random, fresh = self._bench.random, [*point.moved, *self._homeless]

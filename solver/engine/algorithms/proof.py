@@ -60,7 +60,7 @@ class Question:
                 return True
         except OutOfTimeError:
             self.too_large = not clock.expired  # either way there is no verdict
-        if self._sketched:
+        if self._sketched is not None:  # some links may have been left without a route
             bench.load(before)
         return False
 
@@ -117,6 +117,8 @@ class Question:
         """Find paths for the sketched links that leave. If that fails, those to blame get flows."""
         bench = self._bench
         lifted = [link for link in leaving if link in sketched]
+        for link in lifted:
+            bench.lift(link)
         with bench.moving_only(leaving):
             blamed = [k for k in lifted if not (bench.lay_at_home(k) or bench.lay_shortest(k))]
             if not blamed:

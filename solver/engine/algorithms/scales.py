@@ -77,6 +77,7 @@ class Scales(Workbench):
             sets=np.empty((_MOST_SETS, bound + 2), dtype=np.int64),
             rate=np.zeros(risks),
             fine=np.zeros(risks),
+            fatal=np.zeros(risks, dtype=np.bool_),
             old_path=ints(len(problem.sites)),
             best_path=ints(len(problem.sites)),
         )

@@ -9,16 +9,16 @@ from solver.engine import audit
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.scales import Point
 from solver.engine.clock import Clock, run
-from solver.engine.curve.stages import improving, recommend, stage_of
+from solver.engine.curve.stages import UNHURRIED, improving, recommend, stage_of
 from solver.engine.curve.tracing import Tracing
 from solver.engine.kernels.compiler import ready
 from solver.engine.limits import Limits
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.failures import FailureRates
-from solver.engine.metrics.outage import COUNTING_SHARE
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
+from solver.engine.records import Routing
 from solver.engine.results import Progress, Stage, Tradeoff
 
 #: The share of the time limit in which to find the plans. The rest is for measuring them.
@@ -93,7 +93,7 @@ class _Job:
         for plan in plans:
             audit.insist(problem, plan.routing, "tradeoff")
         figures = [(plan.survivability.mclc, plan.downtime_minutes) for plan in plans]
-        fewest = tracing.frontier.fewest(tracing.frontier.best.mclc)
+        best = tracing.frontier.best.mclc
         first = tracing.seconds_to_gain if sound else began
         notes = [audit.warnings(problem, plan.routing) for plan in plans] or [audit.warnings(problem, live)]
         hurried = self._hurried or clock.expired
@@ -102,8 +102,8 @@ class _Job:
             plans=tuple(plans),
             recommended=recommend(figures, today.downtime_minutes if today else 0.0) if plans else None,
             upper_bound=tracing.bound,
-            fewest_moves=fewest.moves,
-            fewest_moves_proved=tracing.is_fewest(fewest),
+            fewest_moves=tracing.frontier.fewest(best).moves,
+            fewest_moves_proved=tracing.is_fewest(best),
             seconds=clock.elapsed,
             seconds_to_first_plan=first if plans else None,
             ended="interrupted" if clock.interrupted else "time_limit" if hurried else "finished",
@@ -122,11 +122,19 @@ class _Job:
             self._hurried |= part.expired
         return tracing, began
 
-    def _in_service(self, clock: Clock) -> Stage | None:
-        problem, live = self._problem, self._problem.in_service
+    def _in_service(self, grace: Clock) -> Stage | None:
+        live = self._problem.in_service
         if not live.routes:
             return None
-        return stage_of(problem, live, smallest_cut(problem, live, clock), self._failures, clock)
+        return self._stage(live, smallest_cut(self._problem, live, grace), self._clock.remaining, grace)
+
+    def _stage(self, routing: Routing, witness: tuple[int, ...], seconds: float, grace: Clock) -> Stage:
+        seconds = max(seconds, _SHORTEST_MEASURING)
+        with (Clock() if grace.expired else grace).portion(seconds) as own:
+            stage = stage_of(self._problem, routing, witness, self._failures, own)
+            if own.elapsed >= seconds * UNHURRIED:
+                self._hurried = True
+        return stage
 
     def _measure(
         self, points: list[Point], tracing: Tracing, threads: ThreadPoolExecutor, grace: Clock
@@ -140,18 +148,11 @@ class _Job:
         key = [likely, frontier.fewest(points[-1].mclc), points[0], points[-1]]
         queue = sorted(points, key=lambda point: key.index(point) if point in key else len(key))
 
-        def measured(place: int) -> Stage | None:
-            point, left = queue[place], self._clock.remaining
-            if point not in key and grace.expired:
+        def measured(point: Point) -> Stage | None:
+            if grace.expired and point not in key:
                 return None
-            share = left / len(key) if point in key else left * _THREADS / (len(queue) - place + 1)
-            seconds = max(share, _SHORTEST_MEASURING)
-            with Clock().portion(seconds) as own, grace.alarm(own.expire if not grace.expired else int):
-                routing = point.draft.named(self._limits)
-                stage = stage_of(self._problem, routing, point.witness, self._failures, own)
-                if own.elapsed >= seconds * COUNTING_SHARE:
-                    self._hurried = True
-            return stage
+            seconds = self._clock.remaining / _THREADS
+            return self._stage(point.draft.named(self._limits), point.witness, seconds, grace)
 
-        stages = filter(None, threads.map(measured, range(len(queue))))
+        stages = filter(None, threads.map(measured, queue))
         return sorted(stages, key=lambda stage: len(stage.moved))

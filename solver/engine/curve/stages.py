@@ -1,5 +1,6 @@
 """Measures the routings of a curve as history would, and picks the one to recommend."""
 
+import math
 from collections.abc import Sequence
 
 from solver.engine import audit
@@ -13,16 +14,20 @@ from solver.engine.results import Stage
 
 #: The recommended plan has at least this share of the drop in downtime that can be had.
 _ENOUGH = 0.9
+#: Measuring that took less than this share of its time was not cut short anywhere.
+UNHURRIED = 0.5
 
 
 def stage_of(
     problem: Problem, routing: Routing, witness: tuple[int, ...], failures: FailureRates, clock: Clock
 ) -> Stage:
     """`witness` is the routing's smallest cut. If the clock runs out, counts are left out and the error grows."""
+    with clock.portion(clock.remaining * UNHURRIED) as part:
+        survivability = measure(problem, routing, part, witness)
     down = outage(problem, routing, failures, clock)
     return Stage(
         routing=routing,
-        survivability=measure(problem, routing, clock, witness),
+        survivability=survivability,
         moved=audit.moved(problem.in_service, routing),
         downtime_minutes=down.downtime_minutes,
         downtime_error=down.standard_error * HOURS_A_YEAR * 60,
@@ -30,20 +35,23 @@ def stage_of(
 
 
 def improving(stages: Sequence[Stage], rival: Stage | None) -> list[Stage]:
-    """Those that beat `rival` and all before them, on MCLC and then on downtime."""
+    """Those that beat `rival` and all before them, on MCLC and then on downtime beyond its error."""
     kept = []
     for stage in stages:
-        if rival is None or _rank(stage) < _rank(rival):
+        if rival is None or _beats(stage, rival):
             kept.append(rival := stage)
     return kept
 
 
-def _rank(stage: Stage) -> tuple[int, float]:
-    return -stage.survivability.mclc, stage.downtime_minutes
+def _beats(stage: Stage, rival: Stage) -> bool:
+    if stage.survivability.mclc != rival.survivability.mclc:
+        return stage.survivability.mclc > rival.survivability.mclc
+    error = math.hypot(stage.downtime_error, rival.downtime_error)
+    return stage.downtime_minutes + error < rival.downtime_minutes
 
 
 def recommend(plans: Sequence[tuple[int, float]], today: float) -> int:
     """The first of these MCLCs and downtimes with the last one's MCLC and most of its drop from `today`."""
     best, least = plans[-1]
-    enough = today - _ENOUGH * (today - least) if least < today else float("inf")
+    enough = today - _ENOUGH * (today - least) if least < today else math.inf
     return next(n for n, (mclc, downtime) in enumerate(plans) if mclc == best and downtime <= enough)

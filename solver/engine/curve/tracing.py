@@ -7,7 +7,7 @@ from itertools import count
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.frontier import QUICK_WORK, Frontier
 from solver.engine.algorithms.proof import MOST_DOUBLINGS, Question
-from solver.engine.algorithms.scales import Point, Scales
+from solver.engine.algorithms.scales import Scales
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
@@ -51,41 +51,39 @@ class Tracing:
         self._higher: Question | None = None
         self._fewer: dict[int, Question] = {}
 
-    def is_fewest(self, point: Point) -> bool:
-        """Whether it is proved that no routing reaches this one's MCLC with fewer moves."""
-        return point.moves <= max([0, *(n for mclc, n in self._needs.items() if mclc <= point.mclc)])
+    def is_fewest(self, mclc: int) -> bool:
+        """Whether it is proved that no routing reaches this MCLC with fewer moves than the frontier does."""
+        needed = max([0, *(moves for lower, moves in self._needs.items() if lower <= mclc)])
+        return self.frontier.fewest(mclc).moves <= needed
 
     def run(self) -> None:
-        frontier = self.frontier
         with suppress(OutOfTimeError):
             self._bench.load(self._start.draft)
-            frontier.offer()
-            frontier.explore(QUICK_WORK)
-            stalled = False
-            for doublings in count():
-                effort = 2 ** min(doublings, MOST_DOUBLINGS)
-                self._raise_mclc(effort)
-                if doublings < _ROUNDS_FOR_MOVES:
-                    self._lower_moves(frontier.best.mclc, effort)
-                self._announce("finding the best plan for each number of moves")
-                frontier.explore()
-                if doublings < _ROUNDS_FOR_MOVES:
-                    for mclc in range(frontier.best.mclc - 1, frontier.curve()[0].mclc, -1):
-                        self._lower_moves(mclc, effort)
-                    self._lower_moves(0, effort)  # the repair, where the routing in service needs one
-                stalled = stalled or not self._shake()
-                moves_open = doublings + 1 < _ROUNDS_FOR_MOVES and not self._moves_settled
-                if self._clock.expired or (stalled and self._mclc_settled and not moves_open):
+            self.frontier.offer()
+            self.frontier.explore(QUICK_WORK)
+            gaining = True
+            for rounds in count(1):
+                self._work_on_proofs(
+                    2 ** min(rounds - 1, MOST_DOUBLINGS), moves_too=rounds <= _ROUNDS_FOR_MOVES
+                )
+                gaining = gaining and self._shake()
+                best = self.frontier.best.mclc
+                mclc_open = best < self.bound and not (self._higher and self._higher.too_large)
+                moves_open = rounds < _ROUNDS_FOR_MOVES and not (self.is_fewest(0) and self.is_fewest(best))
+                if self._clock.expired or not (gaining or mclc_open or moves_open):
                     return
 
-    @property
-    def _mclc_settled(self) -> bool:
-        return self.frontier.best.mclc == self.bound or (self._higher is not None and self._higher.too_large)
-
-    @property
-    def _moves_settled(self) -> bool:
+    def _work_on_proofs(self, effort: int, moves_too: bool) -> None:
         frontier = self.frontier
-        return all(self.is_fewest(frontier.fewest(mclc)) for mclc in (0, frontier.best.mclc))
+        self._raise_mclc(effort)
+        # The fewest moves to MCLC 0 are those of the repair, where the routing in service needs one.
+        for mclc in (0, frontier.best.mclc) if moves_too else ():
+            self._lower_moves(mclc, effort)
+        self._announce("finding the best plan for each number of moves")
+        frontier.explore()
+        for mclc in range(frontier.curve()[0].mclc + 1, frontier.best.mclc) if moves_too else ():
+            self._lower_moves(mclc, effort)
+        frontier.explore()
 
     def _note_change(self) -> None:
         if self.seconds_to_gain is None and self.frontier.best.draft != self._start.draft:
@@ -104,14 +102,16 @@ class Tracing:
                 self._higher = Question(bench, target)
             bench.load(frontier.best.draft)
             if not self._higher.attempt(effort, self._clock):
-                self.bound -= self._higher.refuted * (self.bound - target + 1)
+                if self._higher.refuted:
+                    self.bound = target - 1
                 return
             frontier.offer()
 
     def _lower_moves(self, mclc: int, effort: int) -> None:
         """Ask for this MCLC with one move fewer, until that is refuted or undecided."""
         bench, frontier = self._bench, self.frontier
-        while not self.is_fewest(known := frontier.fewest(mclc)):
+        while not self.is_fewest(mclc):
+            known = frontier.fewest(mclc)
             self._announce(f"proving the fewest moves to MCLC {mclc}" if mclc else "proving the least repair")
             question = self._fewer.setdefault(mclc, Question(bench, mclc))
             bench.forget_conflicts()

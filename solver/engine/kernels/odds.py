@@ -56,6 +56,8 @@ class Odds(NamedTuple):
     #: By leader: what a unit of its chance costs a path, and what it costs to run it at all.
     rate: Floats
     fine: Floats
+    #: By leader, where the link is a bridge: whether it is a cut already, so that running it adds nothing.
+    fatal: Bools
     old_path: Ints
     best_path: Ints
 
@@ -137,6 +139,16 @@ def weigh(layer: Layer, walk: Walk, joint: Floats, depth: int, stop: Flag) -> fl
 
 
 @inner
+def _mark_fatal(layer: Layer, walk: Walk, odds: Odds) -> None:
+    begin(layer, walk, 0, -1, 0)
+    for risk in range(len(odds.fatal)):
+        if odds.leader[risk] == risk and layer.links_of.start[risk] < layer.links_of.start[risk + 1]:
+            set_failed(layer, walk, risk, True)
+            odds.fatal[risk] = first_apart(layer, walk) >= 0
+            set_failed(layer, walk, risk, False)
+
+
+@inner
 def _list_sets(
     ground: Ground, layer: Layer, walk: Walk, odds: Odds, terms: Terms, link: int, stop: Flag
 ) -> int:
@@ -145,6 +157,7 @@ def _list_sets(
     walk.down[link] = 1
     odds.rate[:] = 0
     odds.fine[:] = 0
+    odds.fatal[:] = False
     count, everywhere = 0, 0.0
     while count < len(odds.sets):
         size = next_cut(layer, walk, False, stop)
@@ -165,8 +178,10 @@ def _list_sets(
             odds.fine[risk] += terms.fine if size < terms.floor else 0.0
         odds.sets[count, size] = -1
         count += 1
+    if count and odds.sets[0, 0] < 0:
+        _mark_fatal(layer, walk, odds)
     for risk in range(len(odds.rate)):
-        odds.rate[risk] = max(odds.rate[risk] + everywhere, 0.0)
+        odds.rate[risk] = 0.0 if odds.fatal[risk] else max(odds.rate[risk] + everywhere, 0.0)
     return count
 
 
@@ -180,7 +195,7 @@ def _toll(ground: Ground, board: Board, odds: Odds, terms: Terms, count: int, pa
             if board.mark[risk] == mark:
                 board.mark[risk] = 0
                 odds.hit[odds.leader[risk]] += odds.chance[risk]
-                exposed += odds.chance[risk]
+                exposed += 0.0 if odds.fatal[odds.leader[risk]] else odds.chance[risk]
     for row in range(count):
         size, whole, missed, inside = 0, 1.0, 1.0, 0.0
         while odds.sets[row, size] >= 0:

@@ -28,8 +28,6 @@ _TARGET_ERROR = 0.002
 #: The minimum cuts are the leading term, so they get far more work than the sizes after them.
 _MINIMUM_CUT_WORK = 20 * WORK_PER_SECOND
 _LARGER_CUT_WORK = WORK_PER_SECOND // 4
-#: The share of the time for counting. The rest is for sampling.
-COUNTING_SHARE = 0.7
 _MOST_LISTED = 1 << 20
 _FIRST_SAMPLES = 64
 _BATCH = 1 << 14
@@ -74,7 +72,7 @@ def outage(
     finder = CutFinder(problem, routing)
     sizes = _Sizes([own[members] for members in finder.classes])
     terms = _Terms(finder, sizes)
-    with clock.portion(clock.remaining * COUNTING_SHARE) as counting:
+    with clock.portion(clock.remaining * 0.7) as counting:
         terms.count(counting, effort * _LARGER_CUT_WORK)
     low = min(terms.counted, 1.0)
     high = low if terms.uncounted <= _NEGLIGIBLE * low else min(low + terms.uncounted, 1.0)
