@@ -18,6 +18,7 @@ QUICK_WORK = WORK_PER_SECOND // 4
 _WORK_A_RELAY, _WORK_A_FIBER = 4_000, 15
 #: After this much work in one step, what a link could gain earlier is trusted to be no less now.
 _WORK_A_STEP = WORK_PER_SECOND // 200
+_SHEDDING_WORK = WORK_PER_SECOND // 2
 _MOVES_TRIED = 2
 _MOST_SWEEPS = 4
 _MOST_LIFTED = 4
@@ -88,12 +89,35 @@ class Frontier:
                 if point is before:
                     break
                 changed = None
-        finally:  # when time runs out, a higher MCLC is worth having as it is
-            known = self._best.get(point.moves)
-            if known is None or point.rank < known.rank:
-                self._best[point.moves] = point
-                self._changed()
+        finally:  # when time runs out, it may be worth having as it is
+            self._keep(point)
         return point
+
+    def offer_for_mclc(self) -> None:
+        """Take in the routing on the bench, less the moves that its MCLC does not need.
+
+        That is far quicker than `offer` where cuts are large, and leaves the polishing for later.
+        """
+        bench = self._bench
+        point = bench.point(self._clock)
+        self._keep(point)
+        until = bench.work + _SHEDDING_WORK
+        for link in point.moved:
+            if bench.work > until:
+                break
+            before = bench.draft()
+            bench.lift(link)
+            if not bench.lay_at_home(link) or (
+                point.mclc and bench.cut(point.mclc - 1, self._clock) is not None
+            ):
+                bench.load(before)
+        self._keep(bench.point(self._clock))
+
+    def _keep(self, point: Point) -> None:
+        known = self._best.get(point.moves)
+        if known is None or point.rank < known.rank:
+            self._best[point.moves] = point
+            self._changed()
 
     def _polish(self, point: Point, changed: Iterable[int] | None) -> Point:
         bench, links = self._bench, [*point.moved, *self._homeless]
@@ -124,15 +148,20 @@ class Frontier:
 
     def explore(self, work: float = math.inf) -> None:
         """Try one move more and one fewer from each routing of the curve, until all are tried or `work` is."""
-        until = self.work + work
+        until, upward = self.work + work, 0
         while self.work < until:
-            curve = self.curve()
-            if point := next((p for p in reversed(curve) if p.draft not in self._shortened), None):
-                self._shortened.add(point.draft)
-                self._shorten(point)
-            elif point := next((p for p in curve if p.draft not in self._extended), None):
-                self._extended.add(point.draft)
-                self._extend(point)
+            curve, before = self.curve(), self.work
+            low = next((point for point in curve if point.draft not in self._extended), None)
+            high = next((point for point in reversed(curve) if point.draft not in self._shortened), None)
+            # The two ends share the work, so that a run that is cut short has some of each.
+            if low and (upward <= 0 or not high):
+                self._extended.add(low.draft)
+                self._extend(low)
+                upward += self.work - before
+            elif high:
+                self._shortened.add(high.draft)
+                self._shorten(high)
+                upward -= self.work - before
             else:
                 return
 

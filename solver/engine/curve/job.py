@@ -9,7 +9,7 @@ from solver.engine import audit
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.scales import Point
 from solver.engine.clock import Clock, run
-from solver.engine.curve.stages import UNHURRIED, improving, recommend, stage_of
+from solver.engine.curve.stages import ROUGH, UNHURRIED, improving, recommend, stage_of
 from solver.engine.curve.tracing import Tracing
 from solver.engine.kernels.compiler import ready
 from solver.engine.limits import Limits
@@ -24,7 +24,7 @@ from solver.engine.results import Progress, Stage, Tradeoff
 #: The share of the time limit in which to find the plans. The rest is for measuring them.
 _TRACING_SHARE = 0.7
 #: In less time than this, a plan's downtime would be little more than a guess.
-_SHORTEST_MEASURING = 0.1
+_SHORTEST_MEASURING = 0.25
 _THREADS = 2
 
 
@@ -96,6 +96,12 @@ class _Job:
         best = tracing.frontier.best.mclc
         first = tracing.seconds_to_gain if sound else began
         notes = [audit.warnings(problem, plan.routing) for plan in plans] or [audit.warnings(problem, live)]
+        if any(
+            stage.downtime_error > ROUGH * stage.downtime_minutes for stage in filter(None, [today, *plans])
+        ):
+            notes.append(
+                ("Some of the downtimes are rough estimates. A longer time limit may sharpen them.",)
+            )
         hurried = self._hurried or clock.expired
         return Tradeoff(
             in_service=today,
@@ -126,12 +132,14 @@ class _Job:
         live = self._problem.in_service
         if not live.routes:
             return None
-        return self._stage(live, smallest_cut(self._problem, live, grace), self._clock.remaining, grace)
+        return self._stage(live, smallest_cut(self._problem, live, grace), None, grace)
 
-    def _stage(self, routing: Routing, witness: tuple[int, ...], seconds: float, grace: Clock) -> Stage:
-        seconds = max(seconds, _SHORTEST_MEASURING)
+    def _stage(
+        self, routing: Routing, witness: tuple[int, ...], estimate: float | None, grace: Clock
+    ) -> Stage:
+        seconds = max(self._clock.remaining / _THREADS, _SHORTEST_MEASURING)
         with (Clock() if grace.expired else grace).portion(seconds) as own:
-            stage = stage_of(self._problem, routing, witness, self._failures, own)
+            stage = stage_of(self._problem, routing, witness, estimate, self._failures, own)
             if own.elapsed >= seconds * UNHURRIED:
                 self._hurried = True
         return stage
@@ -151,8 +159,8 @@ class _Job:
         def measured(point: Point) -> Stage | None:
             if grace.expired and point not in key:
                 return None
-            seconds = self._clock.remaining / _THREADS
-            return self._stage(point.draft.named(self._limits), point.witness, seconds, grace)
+            estimate = point.chance if point.chance < 1 else None
+            return self._stage(point.draft.named(self._limits), point.witness, estimate, grace)
 
         stages = filter(None, threads.map(measured, queue))
         return sorted(stages, key=lambda stage: len(stage.moved))

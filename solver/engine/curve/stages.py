@@ -16,20 +16,34 @@ from solver.engine.results import Stage
 _ENOUGH = 0.9
 #: Measuring that took less than this share of its time was not cut short anywhere.
 UNHURRIED = 0.5
+#: A downtime whose error is more than this share of it is only a rough one.
+ROUGH = 0.25
 
 
 def stage_of(
-    problem: Problem, routing: Routing, witness: tuple[int, ...], failures: FailureRates, clock: Clock
+    problem: Problem,
+    routing: Routing,
+    witness: tuple[int, ...],
+    estimate: float | None,
+    failures: FailureRates,
+    clock: Clock,
 ) -> Stage:
-    """`witness` is the routing's smallest cut. If the clock runs out, counts are left out and the error grows."""
+    """`witness` is the routing's smallest cut, and `estimate` the search's probability of an outage.
+
+    If the clock runs out, counts are left out and the error grows.
+    """
     with clock.portion(clock.remaining * UNHURRIED) as part:
         survivability = measure(problem, routing, part, witness)
     down = outage(problem, routing, failures, clock)
+    probability = down.probability
+    if estimate is not None and down.standard_error > probability * ROUGH:
+        # A few samples miss the rare cuts that matter most, and would make it look far too safe.
+        probability = min(max(estimate, down.bounds.low), down.bounds.high)
     return Stage(
         routing=routing,
         survivability=survivability,
         moved=audit.moved(problem.in_service, routing),
-        downtime_minutes=down.downtime_minutes,
+        downtime_minutes=probability * HOURS_A_YEAR * 60,
         downtime_error=down.standard_error * HOURS_A_YEAR * 60,
     )
 

@@ -80,6 +80,9 @@ class Tracing:
         for mclc in (0, frontier.best.mclc) if moves_too else ():
             self._lower_moves(mclc, effort)
         self._announce("finding the best plan for each number of moves")
+        for point in dict.fromkeys([frontier.fewest(frontier.best.mclc), frontier.best]):
+            self._bench.load(point.draft)
+            frontier.offer()
         frontier.explore()
         for mclc in range(frontier.curve()[0].mclc + 1, frontier.best.mclc) if moves_too else ():
             self._lower_moves(mclc, effort)
@@ -105,7 +108,7 @@ class Tracing:
                 if self._higher.refuted:
                     self.bound = target - 1
                 return
-            frontier.offer()
+            frontier.offer_for_mclc()
 
     def _lower_moves(self, mclc: int, effort: int) -> None:
         """Ask for this MCLC with one move fewer, until that is refuted or undecided."""
@@ -122,7 +125,7 @@ class Tracing:
                 if question.refuted:
                     self._needs[mclc] = known.moves
                 return
-            frontier.offer()
+            frontier.offer_for_mclc()
 
     def _shake(self) -> bool:
         """Returns whether that gained enough to be worth another round."""
