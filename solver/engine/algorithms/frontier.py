@@ -18,9 +18,14 @@ QUICK_WORK = WORK_PER_SECOND // 4
 _WORK_A_RELAY, _WORK_A_FIBER = 4_000, 15
 #: After this much work in one step, what a link could gain earlier is trusted to be no less now.
 _WORK_A_STEP = WORK_PER_SECOND // 200
+_SHEDDING_WORK = WORK_PER_SECOND // 2
 _MOVES_TRIED = 2
 _MOST_SWEEPS = 4
 _MOST_LIFTED = 4
+#: A shaken routing that is behind by no more than this share of the downtime may yet be polished ahead.
+_NEAR_MISS = 0.1
+#: With more new lightpaths than this, a change is first followed up only among those near it.
+_FEW_LINKS = 12
 
 
 class Frontier:
@@ -84,16 +89,39 @@ class Frontier:
                 if point is before:
                     break
                 changed = None
-        finally:  # when time runs out, a higher MCLC is worth having as it is
-            known = self._best.get(point.moves)
-            if known is None or point.rank < known.rank:
-                self._best[point.moves] = point
-                self._changed()
+        finally:  # when time runs out, it may be worth having as it is
+            self._keep(point)
         return point
+
+    def offer_for_mclc(self) -> None:
+        """Take in the routing on the bench, less the moves that its MCLC does not need.
+
+        That is far quicker than `offer` where cuts are large, and leaves the polishing for later.
+        """
+        bench = self._bench
+        point = bench.point(self._clock)
+        self._keep(point)
+        until = bench.work + _SHEDDING_WORK
+        for link in point.moved:
+            if bench.work > until:
+                break
+            before = bench.draft()
+            bench.lift(link)
+            if not bench.lay_at_home(link) or (
+                point.mclc and bench.cut(point.mclc - 1, self._clock) is not None
+            ):
+                bench.load(before)
+        self._keep(bench.point(self._clock))
+
+    def _keep(self, point: Point) -> None:
+        known = self._best.get(point.moves)
+        if known is None or point.rank < known.rank:
+            self._best[point.moves] = point
+            self._changed()
 
     def _polish(self, point: Point, changed: Iterable[int] | None) -> Point:
         bench, links = self._bench, [*point.moved, *self._homeless]
-        if changed is not None and len(links) > 12:
+        if changed is not None and len(links) > _FEW_LINKS:
             near = self._near(point, changed)
             links = [link for link in links if link in near]
         for link in links:
@@ -120,15 +148,20 @@ class Frontier:
 
     def explore(self, work: float = math.inf) -> None:
         """Try one move more and one fewer from each routing of the curve, until all are tried or `work` is."""
-        until = self.work + work
+        until, upward = self.work + work, 0
         while self.work < until:
-            curve = self.curve()
-            if point := next((p for p in reversed(curve) if p.draft not in self._shortened), None):
-                self._shortened.add(point.draft)
-                self._shorten(point)
-            elif point := next((p for p in curve if p.draft not in self._extended), None):
-                self._extended.add(point.draft)
-                self._extend(point)
+            curve, before = self.curve(), self.work
+            low = next((point for point in curve if point.draft not in self._extended), None)
+            high = next((point for point in reversed(curve) if point.draft not in self._shortened), None)
+            # The two ends share the work, so that a run that is cut short has some of each.
+            if low and (upward <= 0 or not high):
+                self._extended.add(low.draft)
+                self._extend(low)
+                upward += self.work - before
+            elif high:
+                self._shortened.add(high.draft)
+                self._shorten(high)
+                upward -= self.work - before
             else:
                 return
 
@@ -156,7 +189,7 @@ class Frontier:
             self._follow(point, [link])
 
     def _shorten(self, point: Point) -> None:
-        bench, losses = self._bench, []
+        bench, losses, rough = self._bench, [], False
         bench.load(point.draft)
         for link in point.moved:
             costs = self._relay(link, point, 0.0)
@@ -164,6 +197,9 @@ class Frontier:
             bench.lay(link, point.draft)
             if costs.at_home < math.inf:
                 losses.append((costs.at_home - costs.before, link))
+            rough |= costs.after < costs.before
+        if rough:
+            self.offer()
         for _, link in sorted(losses)[:_MOVES_TRIED]:
             bench.load(point.draft)
             bench.lift(link)
@@ -190,13 +226,15 @@ class Frontier:
             for link in links:
                 bench.lift(link)
             a_move, noise = bench.least_gain ** random.random() / 2, random.choice((0.0, 0.0, 1.0))
-            if all(self._relay(link, point, a_move, noise).after < math.inf for link in links):
-                found = bench.point(self._clock)
-                rival = next((p for p in reversed(curve) if p.moves <= found.moves), None)
-                if found.draft != point.draft and (
-                    rival is None or (-found.mclc, found.cost - 0.1) < rival.rank
-                ):
-                    self._follow(point, links)
+            if any(self._relay(link, point, a_move, noise).after == math.inf for link in links):
+                continue
+            for link in links[:-1]:  # they were laid as if those after them never failed
+                self._relay(link, point, a_move)
+            found = bench.point(self._clock)
+            rival = next((known for known in reversed(curve) if known.moves <= found.moves), None)
+            promising = rival is None or (-found.mclc, found.cost - _NEAR_MISS) < rival.rank
+            if promising and found.draft != point.draft:
+                self._follow(point, links)
 
     def _related(self, point: Point) -> list[int]:
         random, fresh = self._bench.random, [*point.moved, *self._homeless]
