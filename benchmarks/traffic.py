@@ -35,7 +35,10 @@ def _read(path: Path) -> dict[str, Problem]:
     network = formats.read_network([formats.Source(path.name, path.read_bytes())])
     problems = {topology.name: problem_of(network, topology.links) for topology in network.topologies}
     for topology in json.loads(path.read_text())["topologies"]:
-        problem, metrics = problems[topology["name"]], {k["id"]: k.get("metric", 1) for k in topology["links"]}
+        problem, metrics = (
+            problems[topology["name"]],
+            {k["id"]: k.get("metric", 1) for k in topology["links"]},
+        )
         problems[topology["name"]] = replace(
             problem,
             links=[replace(link, metric=metrics[link.id]) for link in problem.links],
@@ -59,7 +62,9 @@ def _loaded(problem: Problem) -> Problem:
         return problem
     km = {key: problem.route_km(route) for key, route in problem.in_service.routes.items()}
     links = [replace(link, metric=1 + km.get(link.id, 0) // 100) for link in problem.links]
-    problem = replace(problem, links=links, demands=traffic.gravity(problem, _GBPS_A_ROUTER * len(problem.routers)))
+    problem = replace(
+        problem, links=links, demands=traffic.gravity(problem, _GBPS_A_ROUTER * len(problem.routers))
+    )
     simulator = traffic.Simulator(problem)
     alone = [simulator.loads([link.id]).links for link in links]
     worst = {k.id: max(max(each[k.id].gbps_ab, each[k.id].gbps_ba) for each in alone) for k in links}
@@ -93,11 +98,16 @@ def _route(problems: dict[str, Problem], reference: dict[str, Any], time_limit: 
             f"{loads[0].single_link_utilization or 0:.0%}",
             f"{plan.survivability.min_cuts} ({cuts.survivability.min_cuts})",
             f"{len(plan.moved)} ({len(cuts.moved)})",
-            *(f"{traffic.upgrade(problem, r, time_limit=None).total_gbps:,.0f}" for r in (routings[0], rerouted)),
+            *(
+                f"{traffic.upgrade(problem, r, time_limit=None).total_gbps:,.0f}"
+                for r in (routings[0], rerouted)
+            ),
         )
     rival = "the reference" if reference else "the routing with the fewest cuts"
     print("\n* A single failure also loses traffic. In brackets: the routing with the fewest cuts.")
-    print(f"Against {rival}: {short} below its MCLC, and {geometric_mean(ratios):.3f} of its worst utilization.\n")
+    print(
+        f"Against {rival}: {short} below its MCLC, and {geometric_mean(ratios):.3f} of its worst utilization.\n"
+    )
 
 
 def _netgraph(problem: Problem) -> Callable[[set[str]], np.ndarray] | None:
@@ -110,7 +120,10 @@ def _netgraph(problem: Problem) -> Callable[[set[str]], np.ndarray] | None:
     network, name = ngraph.Network(), {router: f"r{n}" for n, router in enumerate(problem.routers)}
     for node in name.values():
         network.add_node(ngraph.Node(node))
-    twins = {k.id: ngraph.Link(*map(name.get, k.routers), capacity=_BOUNDLESS, cost=k.metric) for k in problem.links}
+    twins = {
+        k.id: ngraph.Link(*map(name.get, k.routers), capacity=_BOUNDLESS, cost=k.metric)
+        for k in problem.links
+    }
     for twin in twins.values():
         network.add_link(twin)
     rules = {"mode": "pairwise", "flow_policy": "SHORTEST_PATHS_ECMP"}
@@ -124,7 +137,10 @@ def _netgraph(problem: Problem) -> Callable[[set[str]], np.ndarray] | None:
     arcs = [sorted(context.link_id_to_edge_indices[k.id], key=outward.__getitem__) for k in twins.values()]
 
     def loads(lost: set[str]) -> np.ndarray:
-        flows, edges = core.FlowGraph(context.multidigraph), context.build_edge_mask({twins[k].id for k in lost})
+        flows, edges = (
+            core.FlowGraph(context.multidigraph),
+            context.build_edge_mask({twins[k].id for k in lost}),
+        )
         functions.place_demands(expansion.demands, volumes, flows, context, nodes, edges, resolved_ids=ids)
         return np.asarray(flows.edge_flow_view()[arcs] / _KBPS)
 
@@ -132,13 +148,17 @@ def _netgraph(problem: Problem) -> Callable[[set[str]], np.ndarray] | None:
 
 
 def _speed(name: str, problem: Problem) -> None:
-    print(f"`{name}`: {len(problem.routers)} routers, {len(problem.links)} links, {len(problem.demands):,} demands")
+    print(
+        f"`{name}`: {len(problem.routers)} routers, {len(problem.links)} links, {len(problem.demands):,} demands"
+    )
     results, seconds = {}, {}
     for failures in (1, 2):
         started = time.process_time()
         results[failures] = traffic.simulate(problem, problem.in_service, failures=failures, time_limit=None)
         seconds[failures] = time.process_time() - started
-        print(f"- up to {failures} at once: {results[failures].scenarios:,} scenarios, {seconds[failures]:.3f} s of CPU")
+        print(
+            f"- up to {failures} at once: {results[failures].scenarios:,} scenarios, {seconds[failures]:.3f} s of CPU"
+        )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"- peak memory of the process: {peak:.0f} MB")
     if (rival := _netgraph(problem)) is None:
@@ -149,16 +169,24 @@ def _speed(name: str, problem: Problem) -> None:
     theirs = np.array([rival(lost) for lost in cuts])
     spent, simulator = time.process_time() - started, traffic.Simulator(problem)
     ours = np.array([[(k.gbps_ab, k.gbps_ba) for k in simulator.loads(lost).links.values()] for lost in cuts])
-    print(f"- NetGraph on the same single failures: {spent:.2f} s of CPU, {spent / seconds[1]:.0f} times as long")
+    print(
+        f"- NetGraph on the same single failures: {spent:.2f} s of CPU, {spent / seconds[1]:.0f} times as long"
+    )
     print(f"- largest difference between the loads: {np.abs(ours - theirs).max():.1g} Gb/s\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="network files to route (default: generated problems)")
-    parser.add_argument("--large", type=Path, metavar="FILE", help="simulate its largest topology (default: generated)")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="network files to route (default: generated problems)"
+    )
+    parser.add_argument(
+        "--large", type=Path, metavar="FILE", help="simulate its largest topology (default: generated)"
+    )
     parser.add_argument("--only", choices=["routing", "speed"])
-    parser.add_argument("--time-limit", type=float, default=10, metavar="S", help="for each search (default: 10)")
+    parser.add_argument(
+        "--time-limit", type=float, default=10, metavar="S", help="for each search (default: 10)"
+    )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     rng = random.Random(options.seed)
@@ -168,7 +196,8 @@ def main() -> None:
         _speed(name, _loaded(large[name]))
     if options.only == "speed":
         return
-    problems, reference = {}, {}
+    problems: dict[str, Problem] = {}
+    reference = {}
     for path in sorted(options.folder.glob("*.json")) if options.folder else ():
         if path.name == "reference.json":
             known = json.loads(path.read_text())

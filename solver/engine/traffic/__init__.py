@@ -3,10 +3,10 @@
 from solver.engine.records import Demand
 from solver.engine.traffic.capacity import Upgrade, upgrade
 from solver.engine.traffic.estimate import gravity
-from solver.engine.traffic.tradeoff import curve
 from solver.engine.traffic.rerouting import optimize_traffic, reroute_to_save
 from solver.engine.traffic.simulation import LinkTraffic, Scenario, Traffic, simulate
 from solver.engine.traffic.simulator import Impact, LinkLoad, Loads, Simulator
+from solver.engine.traffic.tradeoff import curve
 
 __all__ = [
     "Demand",

@@ -2,14 +2,15 @@
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.engine.algorithms.ranking import Candidate
 from solver.engine.clock import Clock
-from solver.engine.kernels.compiler import Floats, FloatTable
+from solver.engine.kernels.compiler import Floats, FloatTable, Ints
 from solver.engine.records import Routing
 from solver.engine.traffic.capacity import Sizing
 from solver.engine.traffic.scenarios import links_of, riders_by_risk, routers_by_risk
@@ -50,19 +51,30 @@ class Aim(ABC):
             self._at_failed[risk] = simulator.gbps_at(routers)
         room = max(min(_MOST_SETS, _MOST_FIGURES // columns), len(self._at_failed))
         self._rows: dict[int, int] = {}
+        self._used = 0
         self._pathless, self._load = np.empty(room), np.empty((room, columns))
+
+    def _look_up(self, riders: list[int]) -> Ints:
+        return np.fromiter(map(self._rows.get, riders, repeat(-1)), dtype=np.int64, count=len(riders))
+
+    def unknown(self, riders: list[int]) -> list[int]:
+        """The rows whose effects would have to be simulated."""
+        return list(np.flatnonzero(self._look_up(riders) < 0).tolist())
+
+    def learn(self, riders: Iterable[int], clock: Clock) -> None:
+        """Simulate these sets of lost links. If they do not fit, all others are forgotten."""
+        masks = list(dict.fromkeys(riders))
+        load, pathless = self.simulator.route(links_of(masks, len(self.simulator.capacity)), clock)
+        if self._used + len(masks) > len(self._pathless):
+            self._rows, self._used = {}, 0
+        first, self._used = self._used, self._used + len(masks)
+        self._pathless[first : self._used], self._load[first : self._used] = pathless, self.digest(load)
+        self._rows.update(zip(masks, range(first, self._used), strict=True))
 
     def effects(self, riders: list[int], clock: Clock) -> Effects:
         """`riders` has, for each row, the links that are lost as the bits of a number."""
-        if new := set(riders).difference(self._rows):
-            if len(self._rows) + len(new) > len(self._pathless):
-                self._rows, new = {}, set(riders)
-            masks, first = list(new), len(self._rows)
-            load, pathless = self.simulator.route(links_of(masks, len(self.simulator.capacity)), clock)
-            fresh = slice(first, first + len(masks))
-            self._pathless[fresh], self._load[fresh] = pathless, self.digest(load)
-            self._rows.update(zip(masks, range(fresh.start, fresh.stop), strict=True))
-        rows = np.fromiter(map(self._rows.__getitem__, riders), dtype=np.intp, count=len(riders))
+        while (rows := self._look_up(riders)).min() < 0:
+            self.learn((riders[row] for row in np.flatnonzero(rows < 0).tolist()), clock)
         return Effects(lost_between_standing(self._pathless[rows], self._at_failed), self._load[rows])
 
     def effects_of(self, routing: Routing, clock: Clock) -> Effects:
@@ -82,7 +94,7 @@ class Aim(ABC):
 
     @abstractmethod
     def rank(self, candidate: Candidate, value: tuple[float, float]) -> tuple[float, ...]:
-        """Less is better. The first three figures are MCLC and the value."""
+        """Less is better. The first three figures are MCLC and the value, and the last two moves and km."""
 
     @abstractmethod
     def hold(self, best: Effects) -> Pressure:

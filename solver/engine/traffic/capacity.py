@@ -33,7 +33,7 @@ class Sizing:
     def steps(self, worst_gbps: Floats, capacity: Floats) -> Floats:
         """How many each link needs; none where its capacity is infinite."""
         short = (worst_gbps - 10**-DECIMALS) / self.max_utilization - capacity
-        return np.ceil(np.maximum(short, 0) / self.step)
+        return np.asarray(np.ceil(np.maximum(short, 0) / self.step))
 
 
 @dataclass(frozen=True)

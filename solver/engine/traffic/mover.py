@@ -19,6 +19,10 @@ from solver.engine.traffic.aims import Aim, Effects
 #: A route by fiber numbers, and its wavelength.
 Lightpath = tuple[tuple[int, ...], int]
 _MOST_LIFTED = 4
+#: A simulation takes about the links times the routers. This much is as cheap as another search for a path.
+_CHEAP_SIMULATING = 100_000
+#: How often a path is sought before its unpriced risks are left to the judgment of the whole step.
+_TRIES = 6
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Mover(Workbench):
         for fiber, ends in enumerate(limits.fiber_ends):
             for site in ends:
                 self._fibers_at[site].append(fiber)
+        self._cheap_sets = _CHEAP_SIMULATING // (len(problem.links) * len(problem.routers))
         self.protect(1)
 
     def protect(self, mclc: int, worth: Sequence[float] = ()) -> None:
@@ -112,19 +117,42 @@ class Mover(Workbench):
         self._lift_all(links)
         self._walk.state[BUDGET] = UNLIMITED
         for link in links:
-            joined = self.aim.effects([riders | 1 << link for riders in self._riders], clock)
-            added = np.maximum(prices.strain(joined) - prices.strain(self.effects(clock)), 0)[:-1]
-            added[self._own[link]] = 0
-            # Now and then a link goes home at any price, since it is blind to those still to be laid.
-            a_move = prices.a_move if len(links) == 1 or self.random.random() < 0.9 else 1e300
-            tools = self._ground, self._board, self._layer, self._walk, self._tolls
-            per_km = prices.a_fiber / self._a_fiber
-            tolls += priced.lay_priced(*tools, link, added, per_km, a_move, prices.noise, clock.flag)
+            tolls += self._lay(link, prices, len(links) > 1, clock)
             if tolls == math.inf:
                 self.place(old)
                 return None
-            self._note(link)
         return tolls if any(self.lightpaths[link] != old[link] for link in links) else None
+
+    def _lay(self, link: int, prices: Prices, in_company: bool, clock: Clock) -> float:
+        """Lay a lifted link cheaply and return its toll, which is infinite if it stays lifted.
+
+        Most risks are far from any path that it would take. So where simulating is dear, a risk is taken
+        to be free until a path runs it, and that path is then priced and sought again.
+        """
+        aim, without = self.aim, list(self._riders)
+        joined, strain = [riders | 1 << link for riders in without], prices.strain(self.effects(clock))
+        unknown = set(aim.unknown(joined))
+        # Now and then a link goes home at any price, since it is blind to those still to be laid.
+        a_move = 1e300 if in_company and self.random.random() < 0.1 else prices.a_move
+        tools = self._ground, self._board, self._layer, self._walk, self._tolls
+        for left in reversed(range(_TRIES)):
+            if len({joined[risk] for risk in unknown}) <= self._cheap_sets:
+                unknown = set()
+            guess = list(joined)
+            for risk in unknown:
+                guess[risk] = without[risk]
+            added = np.maximum(prices.strain(aim.effects(guess, clock)) - strain, 0)[:-1]
+            added[self._own[link]] = 0
+            per_km = prices.a_fiber / self._a_fiber
+            toll = priced.lay_priced(*tools, link, added, per_km, a_move, prices.noise, clock.flag)
+            if toll == math.inf:
+                break
+            self._note(link)
+            if not (left and (met := {joined[risk] for risk in unknown & self._runs[link]})):
+                break
+            unknown = {risk for risk in unknown if joined[risk] not in met}
+            self._lift_all([link])
+        return toll
 
     def place_for_tolls(self, lightpaths: dict[int, Lightpath], clock: Clock) -> float:
         """Like `place`, and return the tolls as `move` sums them. They are infinite if MCLC is not kept."""

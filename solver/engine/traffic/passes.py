@@ -18,6 +18,8 @@ from solver.engine.traffic.mover import Mover, Prices
 _STEPS_A_TARGET, _HEAVIER = 60, 0.3
 #: The share of steps that ignore the prices, which cannot see that losing one link more may ease another.
 _BLIND = 0.05
+#: The share of steps that are kept though they add a move and gain nothing.
+_ADRIFT = 0.25
 _BARRED = 1e12
 #: In cuts. They are small enough that a step cannot trade up the ranking.
 _A_MOVE, _ALL_FIBERS = 0.15, 0.02
@@ -59,11 +61,14 @@ def press(mover: Mover, start: Draft, mclc: int, patience: int, clock: Clock) ->
                 prices, riders = Prices(strain, _BARRED**0.5, 0.0, 30.0), mover.movable
             links = mover.around(rng.choice(riders))
             old, gain = {link: mover.lightpaths[link] for link in links}, 0.0
+            moves = mover.moves
             if mover.move(links, prices, clock) is not None:
                 after = mover.effects(clock)
                 if (value := aim.value(after)) < record:
                     best, best_effects, record, idle = mover.draft(), after, value, 0
-                if (gain := before.sum() - strain(after).sum()) >= 0:
+                gain = before.sum() - strain(after).sum()
+                # Steps that gain nothing are the way across a plateau, but most would leave idle moves.
+                if gain > 0 or (gain == 0 and (mover.moves <= moves or rng.random() < _ADRIFT)):
                     effects = after
                 else:
                     mover.place(old)

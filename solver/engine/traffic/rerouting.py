@@ -86,7 +86,8 @@ def reroute_to_save(
         for aim.mclc in range(highest, mclc - 1, -1):
             best = rounds.improve(starts, 1.0 if aim.mclc == mclc else 0.7)
             if best.value < to_beat:
-                return _plan(rounds, best)
+                unfinished = rounds.hurried and aim.mclc > mclc
+                return _plan(rounds, rounds.improve([best.draft]) if unfinished else best)
             if rounds.clock.expired:
                 break
         return None

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from functools import reduce
+from itertools import count, takewhile
 
 from solver.engine import audit
 from solver.engine.algorithms import feasible
@@ -50,6 +51,12 @@ class Choice:
     @property
     def mclc(self) -> int:
         return self.candidate.mclc
+
+    def beats(self, other: "Choice") -> bool:
+        """A count of cuts, and any after it, decides only where both sides have it."""
+        pairs = list(zip(self.rank, other.rank, strict=True))
+        counted = takewhile(lambda pair: math.inf not in pair, pairs[:-2])
+        return next((mine < theirs for mine, theirs in (*counted, *pairs[-2:]) if mine != theirs), False)
 
 
 def draft_of(limits: Limits, routing: Routing) -> Draft | None:
@@ -129,7 +136,7 @@ class Rounds:
             with clock.portion(clock.remaining * _CLOSING) as counting:
                 choices = [self.judge(draft, counting=counting) for draft in dict.fromkeys(starts)]
                 self.hurried |= counting.expired
-            self._best = min(choices, key=lambda choice: choice.rank)
+            self._best = reduce(lambda best, choice: choice if choice.beats(best) else best, choices)
             with suppress(OutOfTimeError):
                 with clock.portion(clock.remaining * (1 - _CLOSING)) as working:
                     self._work([each for each in choices if each.rank[0] == self._best.rank[0]], working)
@@ -171,7 +178,7 @@ class Rounds:
             if choice.mclc > self._best.mclc:
                 self.seconds_to_mclc = self.clock.elapsed
             # Counts that time has cut short must not leave the decision to moves and km.
-            if choice.rank < self._best.rank and (choice.rank[:3] < self._best.rank[:3] or not clock.expired):
+            if choice.beats(self._best) and (choice.rank[:3] < self._best.rank[:3] or not clock.expired):
                 self._best = choice
 
     def _afresh(self, turn: int, clock: Clock) -> list[Draft]:
@@ -200,6 +207,8 @@ class Rounds:
     def _drop_moves(self, clock: Clock) -> None:
         """Send home, one by one, the lightpaths whose move buys nothing."""
         mover, before = self.mover, None
+        if self.hurried and self._best.candidate.min_cuts == math.inf and not clock.expired:
+            self._best = self.judge(self._best.draft, counting=clock)
         while before is not self._best:
             before = self._best
             mover.take(before.draft)

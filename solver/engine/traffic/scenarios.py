@@ -99,4 +99,4 @@ class Scenarios:
     def links_lost(self, failed: tuple[int, ...]) -> tuple[str, ...]:
         effects = [self._effects[number] & (1 << self._links) - 1 for number in failed]
         lost = np.flatnonzero(links_of(effects, self._links).any(axis=0))
-        return tuple(self._problem.links[link].id for link in lost)
+        return tuple(self._problem.links[link].id for link in lost.tolist())

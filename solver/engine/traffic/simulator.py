@@ -119,7 +119,8 @@ class Simulator:
         for kind, keys, known in ("link", links, self._link_number), ("router", routers, self._router_number):
             if unknown := [key for key in keys if key not in known]:
                 raise OptionError(f"The topology has no {kind} {listing(unknown, last='or')}.")
-        down = np.isin(self._igp.ends, [self._router_number[router] for router in routers]).any(axis=1)
+        at_failed = np.isin(self._igp.ends, [self._router_number[router] for router in routers])
+        down = at_failed[:, 0] | at_failed[:, 1]
         down[[self._link_number[link] for link in links]] = True
         load, pathless = self._cached(down.tobytes())
         return load, self.impact_of(self.utilization(load), pathless, self.gbps_at(routers))

@@ -21,7 +21,7 @@ from solver.engine.traffic.simulator import Simulator
 _TOP_SHARE = 0.35
 #: How many steps in a row may gain nothing, in each sweep over the numbers of moves.
 _SWEEPS = (10, 40, 120, 240)
-_CLIMB_STEPS = 10
+_CLIMB_STEPS, _REPAIR_TRIES = 10, 30
 
 
 def curve(
@@ -49,6 +49,7 @@ def curve(
             for routing in (problem.in_service, *starts):
                 if draft := draft_of(rounds.limits, routing):
                     plans.add(draft)
+            plans.shorten_repair()
             for patience in _SWEEPS:
                 plans.sweep(patience)
         live = draft_of(rounds.limits, problem.in_service)
@@ -71,6 +72,14 @@ class _Curve:
             if each.rank[:3] < self.choices[-1].rank[:3]:
                 self.choices.append(each)
         return choice
+
+    def shorten_repair(self) -> None:
+        """Where the routing in service breaks a limit, try to keep the limits with fewer moves."""
+        for attempt in range(_REPAIR_TRIES):
+            if (moves := int(self.choices[0].candidate.moves)) and not self._clock.expired:
+                with self._mover.moving_at_most(moves - 1):
+                    if feasible.fill(self._mover, keep=True, noise=0.1 * (1 + attempt)):
+                        self.add(self._mover.draft())
 
     def sweep(self, patience: int) -> None:
         """Build each plan from the one with a move fewer, and then from the one with a move more."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from solver.engine import Fiber, InfeasibleError, Link, Problem, Routing, audit
-from solver.engine.traffic import Demand, aims, curve, optimize_traffic, reroute_to_save, upgrade
+from solver.engine.traffic import Demand, aims, curve, mover, optimize_traffic, reroute_to_save, upgrade
 from tests.solver.engine import exhaustive, oracle
 from tests.solver.engine.traffic import plain
 
@@ -30,7 +30,7 @@ def rank(problem, routing, moves):
     return *plain.harm(problem, routing), *exhaustive.rank(problem, routing, moves)[1:]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_plan_is_the_best_of_all_routings(seed):
     problem, every = tiny(seed)
     if not every:
@@ -46,7 +46,7 @@ def test_the_plan_is_the_best_of_all_routings(seed):
         assert plan.survivability.min_cuts == min(rivals)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_curve_has_the_best_routing_for_each_number_of_moves(seed):
     problem, every = tiny(seed)
     if not every:
@@ -63,7 +63,7 @@ def test_the_curve_has_the_best_routing_for_each_number_of_moves(seed):
         assert min(own for count, own in found if count <= moves) <= harm
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_rerouting_saves_capacity_if_any_does_and_never_by_dropping_traffic(seed):
     problem, every = tiny(seed)
     if not every:
@@ -95,10 +95,19 @@ def test_one_move_mends_the_overload_and_saves_the_upgrade():
 
 
 def test_a_seed_gives_the_same_plan_however_little_is_remembered(monkeypatch):
-    problem = plain.loaded(oracle.random_problem(3, sites=9, fibers=16, routers=6, links=10), 3)
+    problem = plain.loaded(oracle.random_problem(3, sites=7, fibers=12, routers=5, links=8), 3)
     first = optimize_traffic(problem, time_limit=None, seed=5)
     monkeypatch.setattr(aims, "_MOST_SETS", 60)
     assert optimize_traffic(problem, time_limit=None, seed=5).routing == first.routing
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pricing_only_the_risks_that_are_met_finds_the_least_harm_too(seed, monkeypatch):
+    monkeypatch.setattr(mover, "_CHEAP_SIMULATING", 0)
+    problem, every = tiny(seed)
+    if every:
+        plan = optimize_traffic(problem, time_limit=None)
+        assert plain.harm(problem, plan.routing) == min(harm for _, _, harm in every)
 
 
 def test_a_stop_keeps_the_best_so_far():

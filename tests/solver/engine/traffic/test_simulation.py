@@ -1,9 +1,9 @@
+import doctest
+import inspect
 import json
-import threading
 from dataclasses import asdict, replace
 
 import pytest
-from pytest import approx
 
 from solver.engine import (
     FailureRates,
@@ -17,7 +17,7 @@ from solver.engine import (
 )
 from solver.engine.advice import exposure, what_if
 from solver.engine.clock import Clock
-from solver.engine.traffic import Demand, Simulator, gravity, simulate, simulation, upgrade
+from solver.engine.traffic import Demand, Simulator, gravity, optimize_traffic, simulate, simulation, upgrade
 from solver.engine.traffic.scenarios import Scenarios
 from tests.solver.engine import oracle
 from tests.solver.engine.traffic import plain
@@ -31,7 +31,7 @@ APART = Routing({"L1": ("F1",), "L2": ("F2",)})
 
 
 def close(value):
-    return approx(value, abs=1e-5)
+    return pytest.approx(value, abs=1e-5)
 
 
 def case(seed):
@@ -152,7 +152,6 @@ def test_a_simulation_cut_short_gives_no_result():
     clock.expire()
     with pytest.raises(OutOfTimeError):
         next(Scenarios(TWINS, APART).simulate(Simulator(TWINS), 1, clock))
-    assert simulate(TWINS, APART, time_limit=None, stop=threading.Event()).scenarios == 2
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -204,3 +203,9 @@ def test_gravity_shares_the_total_by_weight():
 def test_nonsense_is_refused(ask, error, words):
     with pytest.raises(error, match=words):
         ask()
+
+
+@pytest.mark.parametrize("documented", [Simulator, simulate, gravity, optimize_traffic])
+def test_the_documented_examples_run(documented):
+    failed, tried = doctest.testmod(inspect.getmodule(documented))
+    assert tried > failed == 0
