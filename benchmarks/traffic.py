@@ -196,7 +196,8 @@ def main() -> None:
         _speed(name, _loaded(large[name]))
     if options.only == "speed":
         return
-    problems, reference = {}, {}
+    problems: dict[str, Problem] = {}
+    reference = {}
     for path in sorted(options.folder.glob("*.json")) if options.folder else ():
         if path.name == "reference.json":
             known = json.loads(path.read_text())
