@@ -57,7 +57,7 @@ class Job:
     def trace(self) -> engine.Tradeoff:
         if self.options.objective == "traffic":
             loads.require(self.case)
-            return traffic.tradeoff(self.case.problem, **self.controls)
+            return traffic.tradeoff_for_traffic(self.case.problem, **self.controls)
         return engine.tradeoff(self.case.problem, **self.controls)
 
     @property

@@ -13,7 +13,7 @@ from solver.engine.records import Routing
 from solver.engine.results import Stage
 
 #: The recommended plan has at least this share of the drop in downtime that can be had.
-_ENOUGH = 0.9
+ENOUGH = 0.9
 #: Measuring that took less than this share of its time was not cut short anywhere.
 UNHURRIED = 0.5
 #: A downtime whose error is more than this share of it is only a rough one.
@@ -67,5 +67,5 @@ def _beats(stage: Stage, rival: Stage) -> bool:
 def recommend(plans: Sequence[tuple[int, float]], today: float) -> int:
     """The first of these MCLCs and downtimes with the last one's MCLC and most of its drop from `today`."""
     best, least = plans[-1]
-    enough = today - _ENOUGH * (today - least) if least < today else math.inf
+    enough = today - ENOUGH * (today - least) if least < today else math.inf
     return next(n for n, (mclc, downtime) in enumerate(plans) if mclc == best and downtime <= enough)

@@ -6,6 +6,7 @@ from solver.engine.traffic.estimate import gravity
 from solver.engine.traffic.rerouting import optimize_traffic, reroute_to_save
 from solver.engine.traffic.simulation import LinkTraffic, Scenario, Traffic, simulate
 from solver.engine.traffic.simulator import Impact, LinkLoad, Loads, Simulator
+from solver.engine.traffic.staging import tradeoff_for_traffic
 from solver.engine.traffic.tradeoff import curve
 
 __all__ = [
@@ -23,5 +24,6 @@ __all__ = [
     "optimize_traffic",
     "reroute_to_save",
     "simulate",
+    "tradeoff_for_traffic",
     "upgrade",
 ]
