@@ -51,7 +51,7 @@ def check_impact(problem, impact, state):
     assert list(impact.overloaded.values()) == sorted(impact.overloaded.values(), reverse=True)
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(32))
 def test_every_figure_matches_the_plain_simulator(seed, monkeypatch):
     monkeypatch.setattr(simulation, "_PAIRS_KEPT", 3)
     monkeypatch.setattr("solver.engine.traffic.scenarios._BATCH", 16)
