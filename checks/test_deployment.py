@@ -9,9 +9,11 @@ import tempfile
 import urllib.request
 from pathlib import Path
 
+import psycopg
 import pytest
 import yaml
 
+from crosscut.database import binaries
 from tests.installation import ROOT, Installation, eventually, free_port, need
 from tests.networks import slow, square
 
@@ -94,3 +96,90 @@ def test_backups_move_between_the_embedded_server_and_another(server, tmp_path):
         embedded.run("database", "restore", "back.dump", "--overwrite")
 
         assert embedded.json("evaluate", "net", "--routing", 2)[0]["mclc"] == 2
+
+
+@pytest.fixture
+def ordinary(server, tmp_path):
+    """An installation whose user owns one schema, beside an extension and a table that are not theirs."""
+    address = f"127.0.0.1:{server.port}/crosscut"
+    with psycopg.connect(
+        f"postgresql://crosscut:{server.password}@{address}", autocommit=True
+    ) as administrator:
+        administrator.execute(
+            """CREATE EXTENSION pg_stat_statements;
+            CREATE USER "Fiber Team" PASSWORD 'secret';
+            CREATE SCHEMA AUTHORIZATION "Fiber Team";
+            CREATE TABLE "Fiber Team".payroll AS SELECT 1 AS id"""
+        )
+        with Installation(tmp_path, DATABASE_URL=f"postgresql://Fiber%20Team:secret@{address}") as site:
+            site.administrator = administrator
+            yield site
+
+
+def test_an_ordinary_user_restores_into_their_own_schema_and_back(ordinary, tmp_path):
+    with Installation(tmp_path) as embedded:
+        embedded.load(square(name="public.planner_network"))
+        embedded.run("database", "backup", "public.dump")
+        ordinary.run("database", "restore", ROOT / "tests" / "processes" / "0.1.0.dump")
+        assert ordinary.json("evaluate", "net/core")[0]["mclc"] == 2
+        assert ordinary.json("database", "restore", "public.dump", "--overwrite")[0]["networks"] == 1
+        ordinary.load(square())
+        ordinary.run("database", "backup", "own.dump")
+        embedded.run("database", "restore", "own.dump", "--overwrite")
+
+        for site in (ordinary, embedded):
+            assert site.sql("SELECT name FROM planner_network ORDER BY 1") == [
+                ("net",),
+                ("public.planner_network",),
+            ]
+            with pytest.raises(psycopg.Error, match="planner_fiber"):
+                site.connect().execute("DELETE FROM planner_fiber")
+    assert ordinary.administrator.execute('TABLE "Fiber Team".payroll').fetchall() == [(1,)]
+
+
+def test_a_dump_of_the_whole_database_restores_without_what_is_not_crosscuts(ordinary, server):
+    """Release 0.1.0 made such backups."""
+    ordinary.load(square())
+    server.run(
+        "pg_dump", "-h", "127.0.0.1", "-p", str(server.port), "-U", "crosscut", "-Fc", "-f", "whole.dump"
+    )
+    ordinary.load(square(name="later"))
+    assert (
+        ordinary.json("database", "restore", server.folder / "whole.dump", "--overwrite")[0]["networks"] == 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "message"),
+    [
+        ('CREATE VIEW report AS TABLE "Fiber Team".planner_network', "view report depends on"),
+        (
+            """CREATE SCHEMA front; GRANT USAGE ON SCHEMA front TO PUBLIC;
+            CREATE TABLE front.planner_hop (); GRANT SELECT ON front.planner_hop TO PUBLIC;
+            ALTER USER "Fiber Team" SET search_path = front, "$user" """,
+            "planner_hop does not show the 2 rows",
+        ),
+    ],
+)
+def test_a_restore_that_would_lose_or_hide_something_changes_nothing(ordinary, obstacle, message):
+    ordinary.load(square())
+    ordinary.run("database", "backup", "net.dump")
+    ordinary.load(square(name="later"))
+    ordinary.administrator.execute(obstacle)
+
+    assert message in ordinary.run("database", "restore", "net.dump", "--overwrite", status=1)
+    assert ordinary.sql("SELECT count(*) FROM planner_network") == [(2,)]
+
+
+def test_the_backup_of_a_later_release_is_refused_before_anything_is_replaced(installation):
+    installation.load(square())
+    installation.sql(
+        "INSERT INTO django_migrations (app, name, applied) VALUES ('solver', '9999_later', now())"
+    )
+    (status,) = installation.json("database", "status")
+    dump = [binaries.bundled() / "pg_dump", "-h", status["host"], "-U", "crosscut", "-Fc", "-f", "later.dump"]
+    subprocess.run(dump, cwd=installation.folder, check=True)
+    installation.sql("DELETE FROM django_migrations WHERE name = '9999_later'")
+
+    assert "newer Crosscut" in installation.run("database", "restore", "later.dump", "--overwrite", status=1)
+    installation.run("export", "net")

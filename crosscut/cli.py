@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import InterfaceError, OperationalError
 
-from crosscut import __version__
+from crosscut import __version__, log
 from crosscut.database import schema
 
 _OVERVIEW = """\
@@ -70,6 +70,8 @@ def _prepare_children() -> None:
 
 def _execute(command: str) -> None:
     _prepare_children()
+    if command in ("serve", "worker"):
+        log.as_a_service()
     try:
         django.setup()
         if command in _NEED_TABLES:

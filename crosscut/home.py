@@ -30,10 +30,27 @@ def secret_key() -> str:
             with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
                 draft.write(secrets.token_urlsafe(48))
                 draft.flush()
+                _hand_over(draft.fileno(), path.parent)
                 os.link(draft.name, path)
         return path.read_text().strip()
     except OSError as error:
         raise _unusable(path.parent, error) from None
+
+
+def open_file(path: Path, flags: int, mode: int = 0o600) -> int:
+    """Open a file, and never through a link. One that is new belongs to the owner of its folder."""
+    try:
+        descriptor = os.open(path, flags | os.O_CREAT | os.O_EXCL, mode)
+    except FileExistsError:
+        return os.open(path, flags | os.O_NOFOLLOW)
+    _hand_over(descriptor, path.parent)
+    return descriptor
+
+
+def _hand_over(descriptor: int, parent: Path) -> None:
+    """What root leaves in a user's folder must not lock that user out."""
+    if os.geteuid() == 0 and (owner := parent.stat()).st_uid != 0:
+        os.fchown(descriptor, owner.st_uid, owner.st_gid)
 
 
 def _unusable(path: Path, error: OSError) -> ImproperlyConfigured:

@@ -20,6 +20,8 @@ def guard(get_response: Handler) -> Handler:
         if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             most = settings.MAX_UPLOAD_BYTES // 2**20
             return JsonResponse({"detail": f"The request is too large. The limit is {most} MB."}, status=413)
+        if not length and "Transfer-Encoding" in request.headers:  # Django would take the body for empty
+            return JsonResponse({"detail": "This server needs a Content-Length."}, status=411)
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):  # PostgreSQL holds no NUL
             return JsonResponse({"detail": "The address holds a NUL character."}, status=400)
         response = get_response(request)

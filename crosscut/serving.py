@@ -1,5 +1,6 @@
 """Keeps gunicorn and a worker running, and stops both cleanly."""
 
+import logging
 import signal
 import socket
 import subprocess
@@ -11,6 +12,7 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from crosscut import gateway, log
 from planner.errors import RefusalError
 
 _STOP_SECONDS = 15
@@ -42,7 +44,7 @@ def serve(listener: socket.socket, *, worker: bool, on_ready: Callable[[], None]
         signal.signal(number, lambda *_: stop.set())
     options = [
         "--workers=2",
-        "--threads=4",
+        f"--threads={gateway.THREADS}",
         "--preload",
         "--timeout=120",
         "--graceful-timeout=5",
@@ -59,16 +61,16 @@ def serve(listener: socket.socket, *, worker: bool, on_ready: Callable[[], None]
             if web.poll() is not None:
                 raise RefusalError(f"The web server stopped with status {web.returncode}.")
             if solver is not None and solver.poll() is not None:
-                print(
-                    f"The worker stopped with status {solver.returncode}; starting another.", file=sys.stderr
-                )
+                message = "The worker stopped with status %s; starting another."
+                log.event("workers", message, solver.returncode, level=logging.WARNING)
                 solver = _start("crosscut", "worker")
     finally:
         _stop([process for process in (web, solver) if process is not None])
 
 
 def _start(module: str, *arguments: str, keep: tuple[int, ...] = ()) -> subprocess.Popen[bytes]:
-    return subprocess.Popen([sys.executable, "-m", module, *arguments], pass_fds=keep, stdout=sys.stderr)
+    command = [sys.executable, "-m", "crosscut.tethered", module, *arguments]
+    return subprocess.Popen(command, pass_fds=keep, stdin=subprocess.PIPE, stdout=sys.stderr)
 
 
 def _announce(url: str, on_ready: Callable[[], None]) -> None:

@@ -1,93 +1,56 @@
 """Settings, all from the environment. docs/operations.md lists the variables."""
 
 import os
-import re
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from crosscut import __version__, home
+from crosscut import __version__, environment, home, log
 from crosscut.database import embedded
 
 django_stubs_ext.monkeypatch()  # lets generic classes such as ModelAdmin[Network] be subscripted
 
-
-def _text(name: str, default: str = "") -> str:
-    return os.environ.get(name) or default
-
-
-def _names(name: str) -> list[str]:
-    return [part.strip() for part in _text(name).split(",") if part.strip()]
-
-
-def _number(name: str, default: int) -> int:
-    text = _text(name, str(default))
-    if not text.isdecimal() or int(text) == 0:
-        raise ImproperlyConfigured(f'{name} must be a whole number above 0, not "{text}".')
-    return int(text)
-
-
-def _database() -> dict[str, Any]:
-    if not (url := _text("DATABASE_URL")):
-        return embedded.django_settings()
-    config: dict[str, Any] = {}
-    if urlsplit(url).scheme in ("postgres", "postgresql"):
-        try:
-            config = environ.Env.db_url_config(url)
-        except ValueError:
-            config = {}
-    if not config.get("NAME"):
-        raise ImproperlyConfigured(
-            "DATABASE_URL must have the form postgresql://USER:PASSWORD@HOST:PORT/DATABASE."
-        )
-    config.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
-    return config
-
-
-DEBUG = _text("CROSSCUT_DEBUG") == "1"
-SECRET_KEY = _text("CROSSCUT_SECRET_KEY") or home.secret_key()
-DATABASES = {"default": {**_database(), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DEBUG = environment.switch("CROSSCUT_DEBUG")
+SECRET_KEY = environment.text("CROSSCUT_SECRET_KEY") or home.secret_key()
+_database = (
+    environment.database("DATABASE_URL") if environment.text("DATABASE_URL") else embedded.django_settings()
+)
+DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 PREPARE_DATABASE = "crosscut.database.schema.ensure_current"  # commands call it before they start
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-TIME_ZONE = _text("CROSSCUT_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone("CROSSCUT_TIME_ZONE")
 USE_I18N = False
 
 # Compiled kernels are kept beside their source, like bytecode, unless that is read-only.
 if not os.access(Path(__file__).parents[1] / "solver", os.W_OK):
     os.environ.setdefault("NUMBA_CACHE_DIR", str(home.folder() / "cache"))
 
-MAX_TIME_LIMIT = _number("CROSSCUT_MAX_TIME_LIMIT", 3600)
-MAX_UPLOAD_BYTES = _number("CROSSCUT_MAX_UPLOAD_MB", 50) * 2**20
+MAX_TIME_LIMIT = environment.number("CROSSCUT_MAX_TIME_LIMIT", 3600)
+MAX_UPLOAD_BYTES = environment.number("CROSSCUT_MAX_UPLOAD_MB", 50) * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_UPLOAD_BYTES * 3 // 2  # the dashboard sends files in base 64
-NIGHTLY_AT = _text("CROSSCUT_NIGHTLY_AT")
-if NIGHTLY_AT and not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", NIGHTLY_AT):
-    raise ImproperlyConfigured(f'CROSSCUT_NIGHTLY_AT must be a time such as 02:30, not "{NIGHTLY_AT}".')
+NIGHTLY_AT = environment.time_of_day("CROSSCUT_NIGHTLY_AT")
 #: A run or a worker that has shown no sign of life for this long is taken for dead.
-SILENCE_SECONDS = _number("CROSSCUT_SILENCE_SECONDS", 15)
+SILENCE_SECONDS = environment.number("CROSSCUT_SILENCE_SECONDS", 15)
 
-MAIL_TO = _names("CROSSCUT_MAIL_TO")
-DEFAULT_FROM_EMAIL = _text("CROSSCUT_MAIL_FROM", "crosscut@localhost")
+MAIL_TO = environment.mailboxes("CROSSCUT_MAIL_TO")
+DEFAULT_FROM_EMAIL = environment.mailbox("CROSSCUT_MAIL_FROM", "crosscut@localhost")
 EMAIL_TIMEOUT = 20
-if _text("EMAIL_URL"):
-    globals().update(environ.Env.email_url_config(_text("EMAIL_URL")))
+globals().update(environment.mail_server("EMAIL_URL"))
 
-PUBLIC_URL = _text("CROSSCUT_URL").rstrip("/")
-_public = urlsplit(PUBLIC_URL)
-if PUBLIC_URL and (_public.scheme not in ("http", "https") or not _public.hostname or _public.path):
-    raise ImproperlyConfigured(f'CROSSCUT_URL must have the form https://HOST, not "{PUBLIC_URL}".')
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
+PUBLIC_URL, _public_host = environment.public_url("CROSSCUT_URL")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public_host])]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-BEHIND_TLS_PROXY = _public.scheme == "https"
+BEHIND_TLS_PROXY = PUBLIC_URL.startswith("https:")
+SECURE_HSTS_SECONDS = environment.number("CROSSCUT_HSTS_SECONDS", 365 * 24 * 3600 * BEHIND_TLS_PROXY, least=0)
 if BEHIND_TLS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
-    SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+elif SECURE_HSTS_SECONDS:
+    raise ImproperlyConfigured("CROSSCUT_HSTS_SECONDS needs a CROSSCUT_URL that begins with https://.")
+# HSTS for subdomains, and preloading, bind hosts that are not Crosscut's, and are hard to take back.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 INSTALLED_APPS = [
     "crosscut",
@@ -175,11 +138,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
-}
+_log_file = environment.text("CROSSCUT_LOG_FILE")
+# A command prints what it did, so it logs that only to a file. Services raise the level: see `log.as_a_service`.
+_log_level = environment.choice("CROSSCUT_LOG_LEVEL", log.LEVELS, "info" if _log_file else "warning")
+LOGGING = log.configuration(_log_level, _log_file)

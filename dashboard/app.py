@@ -69,6 +69,7 @@ def _frame() -> Any:
     sections = {"Overview": "/", "History": "/history", "Compare": "/compare", "Runs": "/runs"}
     sections |= {"Import": "/import"} if session.can_plan() else {}
     elsewhere = {"API": "/api/v1/docs/"} | ({"Admin": "/admin/"} if session.is_admin() else {})
+    elsewhere |= {"Password": "/password/"}
     token = dcc.Input(type="hidden", name="csrfmiddlewaretoken", value=session.csrf_token())
     sign_out = html.Form(
         [token, html.Button(f"Sign out {session.username()}")], method="post", action="/logout/"

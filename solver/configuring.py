@@ -6,7 +6,8 @@ from typing import Any
 
 from django.db import transaction
 
-from planner import revisions, timeline
+from crosscut import log
+from planner import revisions, routings, timeline
 from planner.models import Topology
 from solver.cases import Case
 from solver.engine import Constraints, OptionError
@@ -22,7 +23,9 @@ _LARGEST = 2**31 - 1
 @transaction.atomic
 def configure(topology: Topology, values: Mapping[str, Any], by: str) -> NightlySettings:
     """Set some of `inputs.SETTINGS`. What the nightly job would refuse is refused now."""
+    routings.lock(topology.network)  # a topology may have no row of settings yet to take turns on
     settings = NightlySettings.of(topology)
+    before = {name: getattr(settings, name) for name in values}
     if values.get("avoid"):
         names = revisions.names_of(topology.network.current, topology.current)
         values = {**values, "avoid": [names.find(text, "fiber", "risk group") for text in values["avoid"]]}
@@ -55,6 +58,10 @@ def configure(topology: Topology, values: Mapping[str, Any], by: str) -> Nightly
     settings.compare = list(dict.fromkeys(settings.compare))
     settings.changed_at = timeline.now()
     settings.save()
+    if changed := [
+        f"{name} = {getattr(settings, name)}" for name in values if getattr(settings, name) != before[name]
+    ]:
+        log.event("changes", "%s changed the nightly settings of %s: %s.", by, topology, ", ".join(changed))
     if new_model and topology.in_service_id:
         following.measure_soon(topology, by)
     return settings

@@ -7,6 +7,8 @@ os.environ["CROSSCUT_HOME"] = os.environ.get("CROSSCUT_TEST_HOME") or tempfile.m
     prefix="crosscut-tests-"
 )
 os.environ["CROSSCUT_TEST_HOME"] = os.environ["CROSSCUT_HOME"]
+os.environ["CROSSCUT_LOG_FILE"] = ""
+os.environ["CROSSCUT_LOG_LEVEL"] = "warning"
 
 from crosscut.settings import *  # noqa: F403
 

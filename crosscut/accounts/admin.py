@@ -10,7 +10,7 @@ from crosscut.accounts.models import Token
 
 @admin.register(Token)
 class TokenAdmin(admin.ModelAdmin[Token]):
-    list_display = ["id", "user", "name", "created_at", "revoked_at"]
+    list_display = ["id", "user", "name", "created_at", "expires_at", "revoked_at"]
     actions = ["revoke"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Token | None = None) -> list[str]:
@@ -24,4 +24,7 @@ class TokenAdmin(admin.ModelAdmin[Token]):
 
     @admin.action(description="Revoke the selected tokens", permissions=["change"])
     def revoke(self, request: HttpRequest, tokens: QuerySet[Token]) -> None:
-        tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+        for token in tokens.filter(revoked_at=None):
+            token.revoked_at = timezone.now()
+            token.save(update_fields=["revoked_at"])
+            self.log_change(request, token, "Revoked.")

@@ -4,9 +4,12 @@ import secrets
 from typing import Any
 
 from django.apps import apps
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission, User
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from planner.access import PLAN
 from planner.errors import NotFoundError, RefusalError
@@ -48,7 +51,19 @@ def set_role(user: User, role: str) -> None:
 
 
 def role_of(user: User) -> str:
-    return ADMIN if user.is_superuser else PLANNER if user.has_perm(PLAN) else VIEWER
+    if user.is_superuser:
+        return ADMIN
+    # `has_perm` would call every disabled user a viewer.
+    return PLANNER if User.objects.with_perm(PLAN, is_active=user.is_active).contains(user) else VIEWER
+
+
+def set_active(user: User, active: bool) -> None:
+    """A user who is disabled keeps their role, password and tokens, but none of their sessions."""
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+    for session in () if active else Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()
 
 
 def new_password(user: User) -> str:

@@ -5,71 +5,119 @@ import re
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 
-from crosscut.database import binaries, schema
+from crosscut.database import binaries, location, schema, scripts
 from planner.errors import RefusalError
 
-_OWN_TABLES = "^(accounts|auth|django|planner|procrastinate|solver)_"
-#: Lines that a new pg_restore writes and that an older server or psql does not know.
-_TOO_NEW = re.compile(rb"SET transaction_timeout = 0;$|\\(un)?restrict \w+$")
-_DROP_EVERYTHING = f"""
-SET client_min_messages = warning;
-DO $$ DECLARE statement text; BEGIN
-  FOR statement IN
-    SELECT format('DROP TABLE IF EXISTS public.%I CASCADE', tablename) FROM pg_tables
-      WHERE schemaname = 'public' AND tablename ~ '{_OWN_TABLES}'
-    UNION ALL SELECT format('DROP FUNCTION IF EXISTS public.%I CASCADE', proname) FROM pg_proc
-      WHERE pronamespace = 'public'::regnamespace AND proname ~ '{_OWN_TABLES}'
-    UNION ALL SELECT format('DROP TYPE IF EXISTS public.%I CASCADE', typname) FROM pg_type
-      WHERE typnamespace = 'public'::regnamespace AND typname ~ '{_OWN_TABLES}'
-  LOOP EXECUTE statement; END LOOP;
-END $$;
-""".encode()
+_VARIABLES = ("host", "port", "user", "password", "options", "sslmode", "sslrootcert", "sslcert", "sslkey")
 
 
 def backup(path: Path) -> None:
     """Write a consistent backup. The file appears whole or not at all, and only its owner can read it."""
+    if location.is_absent() or not any(holdings().values()):
+        raise RefusalError(
+            f"Nothing was written, since there is no network and no user in {location.described()}. {location.ADVICE}"
+        )
     schema.ensure_current()
+    if path.exists():
+        _refuse_to_replace_another(path)
+    own = _own_schema()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT quote_ident(relname) FROM pg_class "
+            "WHERE relnamespace = %s::regnamespace AND relkind IN ('r', 'p', 'S', 'm', 'v') AND relname !~ %s",
+            [own, f"^{scripts.OWN}"],
+        )
+        scope = [f"--schema={own}", *(f"--exclude-table={own}.{name}" for (name,) in cursor.fetchall())]
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / path.name
         draft.touch(mode=0o600)
-        _run(_client("pg_dump"), "--format=custom", "--no-owner", "--no-privileges", f"--file={draft}")
+        _run(
+            _client("pg_dump"), "--format=custom", "--no-owner", "--no-privileges", *scope, f"--file={draft}"
+        )
         draft.replace(path)
 
 
-def restore(path: Path, *, overwrite: bool) -> None:
-    """Replace Crosscut's tables by those of a backup in one transaction, and migrate them."""
-    reader = binaries.bundled() / "pg_restore"
-    with path.open("rb") as file:
-        is_dump = file.read(5) == b"PGDMP"
-    if not is_dump or "planner_network" not in _run(reader, "--list", str(path.resolve())):
-        raise RefusalError(f"{path} is not a backup of Crosscut.")
-    if not overwrite and _holds_data():
+def _refuse_to_replace_another(path: Path) -> None:
+    """Networks are never deleted, so an earlier backup of this database has some of today's."""
+    theirs: set[str] = set()
+    with suppress(RefusalError), _sql_of(path, "--data-only", "--table=planner_network") as sql:
+        theirs = {name for each in scripts.survey(sql).values() for (name,) in each.rows["planner_network"]}
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT name FROM planner_network")
+        ours = {name.replace("\\", "\\\\") for (name,) in cursor.fetchall()}
+    if theirs and not theirs & ours:
         raise RefusalError(
-            "The database already holds networks or users. Add --overwrite to replace them all."
+            f"{path} was kept, since none of its networks is in {location.described()}. {location.ADVICE} "
+            "If they are right, remove the file."
         )
-    with tempfile.NamedTemporaryFile() as whole, tempfile.TemporaryFile() as script:
-        # The script is written out first, so that a damaged backup fails before anything is dropped.
-        _run(reader, "--no-owner", "--no-privileges", f"--file={whole.name}", str(path.resolve()))
-        script.write(_DROP_EVERYTHING)
-        script.writelines(line for line in whole if not _TOO_NEW.match(line))
+
+
+def restore(path: Path, *, overwrite: bool) -> None:
+    """Replace Crosscut's tables by those of a backup, check them in the same transaction, and migrate them."""
+    # The script is written out first, so that a damaged backup fails before anything is dropped.
+    with _sql_of(path) as sql, tempfile.TemporaryFile() as script:
+        found, target = scripts.survey(sql), _own_schema()
+        if not found:
+            raise RefusalError(f"{path} is not a backup of Crosscut.")
+        if len(found) > 1 and target not in found:
+            raise RefusalError(
+                f"{path} holds Crosscut in each of the schemas {', '.join(found)}. Restore it into one of that name."
+            )
+        source = target if target in found else next(iter(found))
+        if schema.is_newer(found[source].rows["django_migrations"], MigrationLoader(None)):
+            raise RefusalError(f"{path} was written by a newer Crosscut. Upgrade this one.")
+        if not overwrite and any(holdings().values()):
+            raise RefusalError(
+                f"There are networks or users in {location.described()}. Add --overwrite to replace them all."
+            )
+        sql.seek(0)
+        script.writelines(scripts.restoring(sql, source, found[source], target))
         script.seek(0)
         options = ["--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1", "--file=-"]
         _run(_client("psql"), *options, stdin=script)
     schema.ensure_current()
 
 
-def _holds_data() -> bool:
+def holdings() -> dict[str, int]:
+    """How many networks and users there are. It needs no tables."""
+    tables, counts = connection.introspection.table_names(), {"networks": 0, "users": 0}
     with connection.cursor() as cursor:
-        for table in {"planner_network", "auth_user"}.intersection(connection.introspection.table_names()):
-            cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
-            if cursor.fetchone():
-                return True
-    return False
+        for name, table in (("networks", "planner_network"), ("users", "auth_user")):
+            if table in tables:
+                cursor.execute(f"SELECT count(*) FROM {table}")
+                counts[name] = cursor.fetchone()[0]
+    return counts
+
+
+def _own_schema() -> str:
+    """Where Crosscut's tables are or would be made, as SQL spells it."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT coalesce((SELECT relnamespace::regnamespace::text FROM pg_class "
+            "WHERE oid = to_regclass('planner_network')), quote_ident(current_schema()))"
+        )
+        if (name := cursor.fetchone()[0]) is None:
+            raise RefusalError(f"This user has no schema to make tables in, in {location.described()}.")
+    return str(name)
+
+
+@contextmanager
+def _sql_of(path: Path, *selection: str) -> Iterator[IO[bytes]]:
+    with path.open("rb") as file:
+        if file.read(5) != b"PGDMP":
+            raise RefusalError(f"{path} is not a backup of Crosscut.")
+    with tempfile.NamedTemporaryFile() as sql:
+        options = ["--no-owner", "--no-privileges", "--no-tablespaces", *selection, f"--file={sql.name}"]
+        _run(binaries.bundled() / "pg_restore", *options, str(path.resolve()))
+        yield sql
 
 
 def _client(name: str) -> Path:
@@ -84,10 +132,10 @@ def _client(name: str) -> Path:
     return binaries.bundled() / name
 
 
-def _run(program: Path, *arguments: str, stdin: IO[bytes] | None = None) -> str:
+def _run(program: Path, *arguments: str, stdin: IO[bytes] | None = None) -> None:
     parameters = connection.get_connection_params()
     variables = {"PGDATABASE": str(parameters["dbname"])}
-    for key in ("host", "port", "user", "password", "sslmode", "sslrootcert", "sslcert", "sslkey"):
+    for key in _VARIABLES:
         if parameters.get(key):
             variables[f"PG{key.upper()}"] = str(parameters[key])
     done = subprocess.run(
@@ -100,4 +148,3 @@ def _run(program: Path, *arguments: str, stdin: IO[bytes] | None = None) -> str:
     )
     if done.returncode:
         raise RefusalError(f"{program.name} failed, and nothing was changed: {' '.join(done.stderr.split())}")
-    return done.stdout

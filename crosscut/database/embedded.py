@@ -1,7 +1,7 @@
 """A private PostgreSQL server for one CROSSCUT_HOME.
 
-It has no TCP port. Its socket is in a folder that others cannot enter, and it admits only the system
-user who started it. PostgreSQL refuses to run as root, so root runs it as an unprivileged user.
+It has no TCP port. Its socket is in a folder that others cannot enter, and it admits only root and the
+owner of the home. PostgreSQL refuses to run as root, so root runs it as that owner, or as an unprivileged user.
 """
 
 import fcntl
@@ -23,6 +23,8 @@ from django.core.exceptions import ImproperlyConfigured
 from crosscut import home
 from crosscut.database import binaries
 
+ENGINE = "crosscut.database"
+
 _NAME = "crosscut"
 _UNPRIVILEGED = ("crosscut", "postgres", "nobody")
 _PATIENCE_SECONDS = 60
@@ -35,7 +37,7 @@ class ServerError(ImproperlyConfigured):
 
 def django_settings() -> dict[str, Any]:
     return {
-        "ENGINE": "crosscut.database",
+        "ENGINE": ENGINE,
         "NAME": _NAME,
         "USER": _NAME,
         "HOST": str(_sockets()),
@@ -76,6 +78,7 @@ def start() -> None:
     with _lock():
         if not data_folder().exists():
             _initialize()
+        _check_version()
         deadline, failures = time.monotonic() + _PATIENCE_SECONDS, 0
         while not _answers():
             if process_id() is not None and not (_sockets() / ".s.PGSQL.5432").exists():
@@ -108,14 +111,14 @@ def _sockets() -> Path:
 
 @contextmanager
 def _lock() -> Iterator[None]:
-    with (home.folder() / "postgresql.lock").open("w") as file:
+    with os.fdopen(home.open_file(home.folder() / "postgresql.lock", os.O_RDONLY, 0o644)) as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield
 
 
 def _account() -> pwd.struct_passwd:
     """The user that the server runs as."""
-    owner = data_folder().stat().st_uid if data_folder().exists() else 0
+    owner = data_folder().stat().st_uid if data_folder().exists() else _named_owner()
     if uid := os.geteuid() or owner:
         try:
             return pwd.getpwuid(uid)
@@ -127,6 +130,23 @@ def _account() -> pwd.struct_passwd:
         with suppress(KeyError):
             return pwd.getpwnam(name)
     raise ServerError('PostgreSQL does not run as root. Add a system user "crosscut", or set DATABASE_URL.')
+
+
+def _named_owner() -> int:
+    """Who owns the home, or root if that is nobody known, as with a volume in a container."""
+    try:
+        return pwd.getpwuid(home.folder().stat().st_uid).pw_uid
+    except KeyError:
+        return 0
+
+
+def _check_version() -> None:
+    with suppress(FileNotFoundError):
+        if (found := (data_folder() / "PG_VERSION").read_text().strip()) != binaries.MAJOR_VERSION:
+            raise ServerError(
+                f"{data_folder()} was written by PostgreSQL {found}, and this Crosscut has {binaries.MAJOR_VERSION}. "
+                "Back it up with the Crosscut that wrote it, move the folder away, and restore with this one."
+            )
 
 
 def _private_folder(path: Path) -> None:
@@ -178,10 +198,16 @@ def _launch() -> bool:
         stale.unlink(missing_ok=True)
     if (log := data / "server.log").exists() and log.stat().st_size > _LARGEST_LOG:
         log.replace(data / "server.log.1")
-    (data / "pg_hba.conf").write_text(f"local all {_NAME} peer map=owner\n")
-    (data / "pg_ident.conf").write_text(f'owner "{pwd.getpwuid(os.geteuid()).pw_name}" {_NAME}\n')
+    admitted = (pwd.getpwuid(uid).pw_name for uid in sorted({0, os.geteuid(), _named_owner()}))
+    _write(data / "pg_hba.conf", f"local all {_NAME} peer map=owner\n")
+    _write(data / "pg_ident.conf", "".join(f'owner "{user}" {_NAME}\n' for user in admitted))
     options = f"-c listen_addresses= -c unix_socket_directories={sockets} -c jit=off"
     return _run("pg_ctl", "start", "--wait", "--log=server.log", f"--options={options}", check=False)
+
+
+def _write(path: Path, text: str) -> None:
+    with os.fdopen(home.open_file(path, os.O_WRONLY | os.O_TRUNC), "w") as file:
+        file.write(text)
 
 
 def _answers() -> bool:
@@ -189,7 +215,12 @@ def _answers() -> bool:
         server = psycopg.connect(
             host=str(_sockets()), port=5432, user=_NAME, dbname="postgres", autocommit=True
         )
-    except psycopg.OperationalError:
+    except psycopg.OperationalError as error:
+        if "authentication failed" in str(error):  # waiting would not help
+            raise ServerError(
+                f"The embedded PostgreSQL in {data_folder()} was started by another user, and does not admit "
+                'this one. Run "crosscut database stop", and try again.'
+            ) from None
         return False
     with server:
         if not server.execute("SELECT 1 FROM pg_database WHERE datname = %s", [_NAME]).fetchone():

@@ -1,12 +1,20 @@
 """Brings the tables up to date before a command uses them."""
 
+from collections.abc import Iterable
+
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 _LOCK = 0x63726F7373  # any number that nothing else locks
 _OWN_APPS = {"accounts", "planner", "solver"}
+
+
+def is_newer(applied: Iterable[tuple[str, ...]], loader: MigrationLoader) -> bool:
+    """Whether any of these migrations, each an app and a name, is of a later release."""
+    return any(key[0] in _OWN_APPS and key not in loader.disk_migrations for key in applied)
 
 
 def ensure_current() -> None:
@@ -15,8 +23,7 @@ def ensure_current() -> None:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_LOCK])
         try:
             executor = MigrationExecutor(connection)
-            unknown = executor.loader.applied_migrations.keys() - executor.loader.disk_migrations.keys()
-            if any(app in _OWN_APPS for app, _ in unknown):
+            if is_newer(executor.loader.applied_migrations, executor.loader):
                 raise ImproperlyConfigured("The database was written by a newer Crosscut. Upgrade this one.")
             if executor.migration_plan(executor.loader.graph.leaf_nodes()):
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

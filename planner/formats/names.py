@@ -8,6 +8,10 @@ from planner.formats.report import located, quoted
 
 #: Control characters, lone surrogates and the two non-characters: PostgreSQL or XML cannot hold them.
 UNSTORABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+#: Terminals obey these. Ids that were decoded wrongly may hold them, but a name may not.
+_C1_CONTROLS = re.compile("[\x80-\x9f]")
+#: Browsers and HTTP clients take these out of an address.
+_DOT_SEGMENTS = (".", "..")
 
 
 def check_name(name: str) -> None:
@@ -18,8 +22,9 @@ def check_name(name: str) -> None:
 
 def derived_name(text: str) -> str:
     """Make a valid name out of a file's stem or a foreign format's title. Blank stays blank."""
-    words = UNSTORABLE.sub(" ", text).replace("/", "-").split()
-    return " ".join(words)[:MAX_TEXT_LENGTH].strip()
+    words = _C1_CONTROLS.sub(" ", UNSTORABLE.sub(" ", text)).replace("/", "-").split()
+    name = " ".join(words)[:MAX_TEXT_LENGTH].strip()
+    return "" if name in _DOT_SEGMENTS else name
 
 
 def is_storable(text: str) -> bool:
@@ -39,6 +44,10 @@ def text_fault(text: str) -> str | None:
 
 
 def name_fault(name: str) -> str | None:
+    if found := _C1_CONTROLS.search(name):
+        return f"holds the control character U+{ord(found[0]):04X}."
     if "/" in name:
         return f'{quoted(name)} holds a "/", which parts the network from the topology in a target.'
+    if name in _DOT_SEGMENTS:
+        return f"{quoted(name)} cannot be part of a web address."
     return text_fault(name)

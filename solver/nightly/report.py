@@ -1,13 +1,15 @@
 """What a night came to: for scripts, for the terminal and by mail."""
 
+import smtplib
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import send_mail
+from django.core import mail
 from django.db import transaction
 from django.utils import timezone
 
+from crosscut import log
 from planner import timeline
 from planner.errors import RefusalError
 from planner.phrases import counted
@@ -52,30 +54,54 @@ def _needs_attention(outcome: dict[str, Any]) -> bool:
 
 
 def send_mails() -> None:
-    """Mail each finished night that needs attention, once. A mail that fails is left for the next call."""
+    """Mail each finished night that needs attention, once. A mail that reaches nobody is left for the next call."""
     since = timeline.now() - timedelta(days=_DAYS_WORTH_MAILING)
     unmailed = Night.objects.filter(finished_at__gte=since, mailed=False).order_by("pk")
+    refusals: list[str] = []
     while settings.MAIL_TO:
         with transaction.atomic():
             if (night := unmailed.select_for_update(skip_locked=True, no_key=True).first()) is None:
-                return
-            _mail(night)
+                break
+            refusals += _mail(night)
             Night.objects.filter(pk=night.pk).update(mailed=True)
+    if refusals:
+        refused = "; ".join(dict.fromkeys(refusals))
+        raise RefusalError(f"The nightly summary was mailed, but not to everybody: {refused}")
 
 
-def _mail(night: Night) -> None:
+def _mail(night: Night) -> list[str]:
+    """Returns the server's refusals, if it took the mail for anybody else."""
     real = (
         night.runs.filter(topology__network__is_sample=False)
         .select_related("topology__network")
         .order_by("pk")
     )
     outcomes = sorted(map(outcome_of, real), key=lambda outcome: not _needs_attention(outcome))
-    if troubled := sum(map(_needs_attention, outcomes)):
-        body = [line for outcome in outcomes for line in summary_lines(outcome)]
-        subject = f"Crosscut: {counted(troubled, 'alert')} on {timezone.localdate(night.started_at)}"
-        try:
-            send_mail(subject, "\n".join([*body, "", settings.PUBLIC_URL]), None, settings.MAIL_TO)
-        except (OSError, ValueError) as error:
-            raise RefusalError(
-                f"The nightly summary could not be mailed, and will be tried again: {error}"
-            ) from None
+    if not (troubled := sum(map(_needs_attention, outcomes))):
+        return []
+    body = [line for outcome in outcomes for line in summary_lines(outcome)]
+    subject = f"Crosscut: {counted(troubled, 'alert')} on {timezone.localdate(night.started_at)}"
+    try:
+        refusals = _send(subject, "\n".join([*body, "", settings.PUBLIC_URL]))
+    except (OSError, ValueError) as error:
+        cause = f"{settings.EMAIL_HOST}, port {settings.EMAIL_PORT or smtplib.SMTP_PORT}: {error}"
+    else:
+        if reached := len(settings.MAIL_TO) - len(refusals):
+            log.event("nights", "The summary of %s was mailed to %s.", night, counted(reached, "recipient"))
+            return refusals
+        cause = "; ".join(refusals)
+    raise RefusalError(f"The nightly summary could not be mailed, and will be tried again: {cause}")
+
+
+def _send(subject: str, body: str) -> list[str]:
+    """Each recipient gets a copy of their own, because Django hides a refusal of only some of them."""
+    refusals, headers = [], {"To": ", ".join(settings.MAIL_TO)}
+    with mail.get_connection() as server:
+        for recipient in settings.MAIL_TO:
+            try:
+                mail.EmailMessage(subject, body, to=[recipient], headers=headers, connection=server).send()
+            except smtplib.SMTPRecipientsRefused as error:
+                ((code, answer),) = error.recipients.values()
+                reason = " ".join(answer.decode(errors="replace").split())
+                refusals.append(f"{recipient} was refused with {code} {reason}")
+    return refusals

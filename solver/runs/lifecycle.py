@@ -1,5 +1,6 @@
 """The life of a run: queued, claimed, and finished exactly once, whatever dies on the way."""
 
+import logging
 import os
 import socket
 from collections.abc import Callable
@@ -7,13 +8,13 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import DateTimeField, F, Func, Q
+from django.db.models import DateTimeField, F, Func, Q, QuerySet
 from django.db.models.functions import Now
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateWorker
 from procrastinate.exceptions import AlreadyEnqueued
 
-from crosscut import __version__
+from crosscut import __version__, log
 from planner import timeline
 from planner.errors import ConflictError
 from solver.models import Run
@@ -26,8 +27,12 @@ def _a_while_ago() -> object:
     return Now() - timedelta(seconds=settings.SILENCE_SECONDS)
 
 
+def live_workers() -> QuerySet[ProcrastinateWorker]:
+    return ProcrastinateWorker.objects.filter(last_heartbeat__gte=_a_while_ago())
+
+
 def workers_alive() -> bool:
-    return ProcrastinateWorker.objects.filter(last_heartbeat__gte=_a_while_ago()).exists()
+    return live_workers().exists()
 
 
 def hand_to_workers() -> None:
@@ -59,7 +64,19 @@ def claim(number: int) -> Run | None:
         worker=f"{socket.gethostname()}:{os.getpid()}",
         version=__version__,
     )
-    return Run.objects.select_related("topology__network").get(pk=number) if taken else None
+    if not taken:
+        return None
+    run = Run.objects.select_related("topology__network").get(pk=number)
+    log.event(
+        "runs",
+        "Run %s (%s on %s) began attempt %s on %s.",
+        number,
+        run.kind,
+        run.topology,
+        run.attempts,
+        run.worker,
+    )
+    return run
 
 
 @transaction.atomic
@@ -70,7 +87,17 @@ def finish(number: int, conclude: Callable[[Run], None]) -> Run:
         conclude(run)
         run.finished_at, run.progress = timeline.now(), {}
         run.save()
+        _log_ending(run)
     return run
+
+
+def _log_ending(run: Run) -> None:
+    result = run.result or {}
+    details = [run.error, result.get("summary"), *(f"Alert: {alert}" for alert in result.get("alerts", ()))]
+    ending = " ".join(filter(None, [f"{run.status}.", *details]))
+    # Whoever waits at a terminal is told of a failure there.
+    level = logging.WARNING if run.status == Run.Status.FAILED and not run.attended else logging.INFO
+    log.event("runs", "Run %s (%s on %s) %s", run.pk, run.kind, run.topology, ending, level=level)
 
 
 def fail(number: int, error: str, status: str = Run.Status.FAILED) -> Run:
@@ -94,7 +121,8 @@ def cancel(run: Run) -> Run:
 def release(run: Run) -> None:
     """Put back a run that a worker gives up as it shuts down. That does not count as an attempt."""
     held = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempts=run.attempts)
-    held.update(status=Run.Status.QUEUED, attempts=F("attempts") - 1, progress={})
+    if held.update(status=Run.Status.QUEUED, attempts=F("attempts") - 1, progress={}):
+        log.event("runs", "Run %s is back in the queue, since its worker is stopping.", run.pk)
 
 
 @transaction.atomic
@@ -114,3 +142,10 @@ def recover() -> None:
             fail(run.pk, f"Its worker died on each of {run.attempts} attempts. See the workers' logs.")
         else:
             Run.objects.filter(pk=run.pk).update(status=Run.Status.QUEUED, progress={})
+            log.event(
+                "runs",
+                "Run %s is back in the queue, since %s went silent.",
+                run.pk,
+                run.worker,
+                level=logging.WARNING,
+            )

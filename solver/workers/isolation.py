@@ -1,6 +1,7 @@
 """Runs a run in a process of its own, so that a crash in a solver fails that run alone."""
 
 import multiprocessing
+import os
 import signal
 import threading
 import time
@@ -33,7 +34,15 @@ def warm_up() -> None:
 def _child(number: int) -> None:
     from solver.workers.executing import execute  # only children need the engine, and they have it already
 
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     execute(persistently(lambda: Run.objects.get(pk=number)))
+
+
+def _end_with_parent() -> None:
+    """Left alone, a solver could not be stopped, and would keep starting the embedded database."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def execute_isolated(number: int) -> None:

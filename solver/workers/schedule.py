@@ -11,8 +11,10 @@ from django.db import connection, transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from crosscut import log
 from planner import timeline
 from planner.models import Topology
+from planner.phrases import counted
 from solver.models import Night, NightlySettings, Run
 from solver.runs import lifecycle
 from solver.runs.reconnecting import persistently
@@ -76,6 +78,7 @@ def open_night(topologies: Sequence[Topology], by: str, *, drive: bool = False, 
             )
             for topology in due
         )
+        log.event("nights", "%s started %s, of %s.", by, night, counted(len(due), "run"))
         if drive:
             _lock("pg_advisory_lock", night.pk)
         transaction.on_commit(lifecycle.hand_to_workers, robust=True)
@@ -129,6 +132,9 @@ def work_through(night: Night, execute: Callable[[int], object] = execute_isolat
 
 def close_finished() -> None:
     """Close each night whose runs have all finished."""
-    Night.objects.filter(finished_at=None).exclude(runs__status__in=Run.UNFINISHED).update(
-        finished_at=timeline.now()
-    )
+    for night in Night.objects.filter(finished_at=None).exclude(runs__status__in=Run.UNFINISHED):
+        if Night.objects.filter(pk=night.pk, finished_at=None).update(finished_at=timeline.now()):
+            succeeded, runs = night.runs.filter(status=Run.Status.SUCCEEDED).count(), night.runs.count()
+            log.event(
+                "nights", "Night %s has ended: %s of %s succeeded.", night.pk, succeeded, counted(runs, "run")
+            )

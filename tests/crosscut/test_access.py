@@ -1,8 +1,11 @@
+import json
 import re
+from datetime import timedelta
 
 import pytest
 from django.test import Client
 from django.urls import get_resolver
+from django.utils import timezone
 
 from crosscut.accounts import roles
 from crosscut.accounts.models import Token
@@ -137,6 +140,76 @@ def test_a_token_is_stored_hashed_and_can_be_revoked(command, client):
     assert client.post("/api/v1/nights/", headers=header).status_code == 403
     command.json("token", "revoke", token["id"])
     assert client.get("/api/v1/networks/", headers=header).status_code == 401
+
+
+def test_a_token_expires(command, client):
+    command.json("user", "add", "feed")
+    token = command.json("token", "create", "feed", "--expires-in", 30)
+    header = {"Authorization": f"Bearer {token['token']}"}
+    assert client.get("/api/v1/networks/", headers=header).status_code == 200
+    assert command.json("token", "list")["expires_at"] == token["expires_at"]
+    assert (Token.objects.get().expires_at - timezone.now()).days == 29
+
+    Token.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
+    refused = client.get("/api/v1/networks/", headers=header)
+    assert (refused.status_code, "expired on" in refused.json()["detail"]) == (401, True)
+    for days in (0, "nan", 1e30):
+        assert "--expires-in must be" in command("token", "create", "feed", "--expires-in", days).err
+    assert command("token", "list", "--expires-in", 1).status == 1
+
+
+def test_a_disabled_user_is_out_at_once_and_comes_back_without_old_sessions(command, client):
+    password = command.json("user", "add", "noc", "--role", "planner")["password"]
+    header = {"Authorization": f"Bearer {command.json('token', 'create', 'noc')['token']}"}
+    client.post("/login/", {"username": "noc", "password": password})
+
+    def ways_in():
+        return [
+            client.get("/api/v1/networks/").status_code == 200,
+            Client().get("/api/v1/networks/", headers=header).status_code == 200,
+            Client().post("/login/", {"username": "noc", "password": password}).status_code == 302,
+        ]
+
+    assert ways_in() == [True, True, True]
+    session = client.cookies["sessionid"].value
+    command.json("user", "disable", "noc")
+    assert ways_in() == [False, False, False]
+    assert command.json("user", "list") == {"username": "noc", "role": "planner", "active": False}
+    command.json("user", "enable", "noc")
+    client.cookies["sessionid"] = session
+    assert ways_in() == [False, True, True]
+
+
+def test_anybody_changes_their_own_password(command, client):
+    old, new, elsewhere = command.json("user", "add", "noc")["password"], "a long new phrase", Client()
+    for each in (client, elsewhere):
+        each.post("/login/", {"username": "noc", "password": old})
+
+    def change(current, wanted):
+        form = {"old_password": current, "new_password1": wanted, "new_password2": wanted}
+        return client.post("/password/", form, follow=True)
+
+    assert "/password/" in json.dumps(client.get("/_dash-layout").json())
+    assert all("too short" in change(old, "abc").text for _ in range(6))
+    assert "has been changed" in change(old, new).text
+    assert [each.get("/api/v1/networks/").status_code for each in (client, elsewhere)] == [200, 401]
+    assert elsewhere.post("/login/", {"username": "noc", "password": new}).status_code == 302
+    assert [change(old, "another long phrase").status_code for _ in range(6)] == [200] * 5 + [429]
+
+
+def test_a_lockout_is_lifted_by_name_or_by_address(command, client):
+    password = command.json("user", "add", "noc")["password"]
+
+    def attempt(name, guess):
+        return client.post("/login/", {"username": name, "password": guess}).status_code
+
+    for names, subject in ((["noc"] * 5, "noc"), (map(str, range(30)), "127.0.0.1")):
+        for name in names:
+            attempt(name, "wrong")
+        assert attempt("noc", password) == 429
+        command.json("user", "unlock", subject)
+        assert attempt("noc", password) == 302
+    assert 'no user "nco"' in command("user", "unlock", "nco").err
 
 
 def test_wrong_passwords_are_throttled(command, client):

@@ -28,11 +28,11 @@ def test_the_api_docs_load_nothing_from_elsewhere(viewer):
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
-        ({"DATABASE_URL": "sqlite:///x.db"}, "DATABASE_URL must have the form postgresql://"),
         ({"DATABASE_URL": "postgresql:///x?host=/no/such/folder"}, "the database cannot be used"),
-        ({"DATABASE_URL": "postgresql:///x", "CROSSCUT_NIGHTLY_AT": "2am"}, "a time such as 02:30"),
+        ({"DATABASE_URL": "postgresql:///x", "CROSSCUT_TIME_ZONE": "Oslo"}, "such as Europe/Oslo"),
     ],
 )
 def test_a_bad_setting_is_a_plain_error(tmp_path, variables, message):
     with Installation(tmp_path, **variables) as misconfigured:
-        assert message in misconfigured.run("export", "net", status=1)
+        (line,) = misconfigured.run("export", "net", status=1).splitlines()
+        assert message in line

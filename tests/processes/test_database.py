@@ -1,9 +1,14 @@
 import json
 import os
+import pwd
 import signal
+import subprocess
 from pathlib import Path
 
-from tests.installation import eventually
+import pytest
+
+from crosscut.database import binaries
+from tests.installation import Installation, eventually
 from tests.networks import plant_only, square
 
 DUMPS = sorted(Path(__file__).parent.glob("*.dump"))
@@ -53,8 +58,43 @@ def test_a_backup_restores_and_never_overwrites_unasked(installation):
         "database", "restore", "cut.dump", "--overwrite", status=1
     )
     assert installation.sql("SELECT count(*) FROM planner_networkrevision") == [(2,)]
-    installation.run("database", "restore", "net.dump", "--overwrite")
+    assert "1 network and 0 users" in installation.run("database", "restore", "net.dump", "--overwrite")
     assert installation.run("export", "net") == before
+
+    (elsewhere := installation.folder / "cron").mkdir()
+    backup = ("database", "backup", installation.folder / "net.dump", "--overwrite")
+    with Installation(elsewhere) as mistyped:
+        assert mistyped.env["CROSSCUT_HOME"] in mistyped.run(*backup, status=1)
+        mistyped.load(square(name="other"))
+        assert "none of its networks" in mistyped.run(*backup, status=1)
+    assert (installation.folder / "net.dump").read_bytes() == whole
+    assert installation.env["CROSSCUT_HOME"] in installation.run(*backup)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="it needs root")
+def test_root_leaves_a_users_home_to_that_user(installation):
+    owner, home = pwd.getpwnam("daemon"), Path(installation.env["CROSSCUT_HOME"])
+    home.mkdir()
+    os.chown(home, owner.pw_uid, owner.pw_gid)
+    (status,) = installation.json("user", "list") or installation.json("database", "status")
+
+    assert {path.lstat().st_uid for path in home.rglob("*")} == {owner.pw_uid}
+    psql = [binaries.readable_by_all() / "psql", "-h", status["host"], "-U", "crosscut", "-c", "SELECT 1"]
+    subprocess.run(psql, user=owner.pw_uid, cwd="/", env={}, check=True, capture_output=True)
+
+    # As a server that an earlier release started for another user.
+    (home / "postgresql" / "pg_ident.conf").write_text("owner daemon crosscut\n")
+    os.kill(status["pid"], signal.SIGHUP)
+    eventually(lambda: not installation.sql("SELECT 1"))
+    assert "was started by another user" in installation.run("user", "list", status=1)
+    installation.run("database", "stop")
+    installation.run("user", "list")
+
+
+def test_data_of_another_major_version_is_refused_with_the_way_across(installation):
+    (data := Path(installation.env["CROSSCUT_HOME"]) / "postgresql").mkdir(parents=True)
+    (data / "PG_VERSION").write_text("16\n")
+    assert "written by PostgreSQL 16" in installation.run("user", "list", status=1)
 
 
 def test_the_backup_of_every_release_still_opens(installation):

@@ -4,8 +4,10 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.db import connection
 
-from crosscut.database import backups, embedded
+from crosscut import log
+from crosscut.database import backups, embedded, location
 from planner.management import base
+from planner.phrases import counted
 
 
 class Command(base.Command):
@@ -29,27 +31,31 @@ class Command(base.Command):
             raise CommandError(f"database {action} needs a FILE.")
         elif action == "restore":
             backups.restore(path, overwrite=overwrite)
-            self.emit({"restored": str(path)}, f"Restored {path}.")
+            self._report({"restored": str(path)}, f"Restored {path} into")
         elif path.exists() and not overwrite:
             raise CommandError(f"{path} exists. Add --overwrite to replace it.")
         elif not path.parent.is_dir():
             raise CommandError(f"There is no folder {path.parent}.")
         else:
             backups.backup(path)
-            self.emit({"backup": str(path), "bytes": path.stat().st_size}, f"Wrote {path}.")
+            self._report({"backup": str(path), "bytes": path.stat().st_size}, f"Wrote {path} from")
 
-    @property
-    def _embedded(self) -> bool:
-        return bool(connection.settings_dict["ENGINE"] == embedded.django_settings()["ENGINE"])
+    def _report(self, record: dict[str, Any], deed: str) -> None:
+        held, where = backups.holdings(), location.described()
+        sentence = (
+            f"{deed} {where}: {counted(held['networks'], 'network')} and {counted(held['users'], 'user')}."
+        )
+        log.event("database", "%s: %s", self.user, sentence)
+        self.emit(record | held | {"location": where}, sentence)
 
     def _status(self) -> None:
         config = connection.settings_dict
         record: dict[str, Any] = {
-            "embedded": self._embedded,
+            "embedded": location.is_embedded(),
             "host": config["HOST"],
             "database": config["NAME"],
         }
-        if self._embedded:
+        if location.is_embedded():
             record |= {"folder": str(embedded.data_folder()), "pid": embedded.process_id()}
             if record["pid"] is None:
                 text = (
@@ -61,7 +67,9 @@ class Command(base.Command):
             cursor.execute("SELECT current_setting('server_version'), pg_database_size(current_database())")
             version, size = cursor.fetchone()
         where = (
-            f"embedded, in {record['folder']}" if self._embedded else f"{config['NAME']} on {config['HOST']}"
+            f"embedded, in {record['folder']}"
+            if location.is_embedded()
+            else f"{config['NAME']} on {config['HOST']}"
         )
         self.emit(
             record | {"running": True, "version": version, "bytes": size},
@@ -69,7 +77,7 @@ class Command(base.Command):
         )
 
     def _stop(self) -> None:
-        if not self._embedded:
+        if not location.is_embedded():
             raise CommandError("DATABASE_URL is set, and Crosscut stops only its own embedded server.")
         was_running = embedded.stop()
         self.emit(

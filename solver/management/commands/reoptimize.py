@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from crosscut.database import location
 from planner import lookup
 from planner.phrases import named
 from solver.management import base
@@ -27,7 +28,7 @@ class Command(base.Command):
             "--fail-on-alert",
             action="store_true",
             help=f"exit with {NEEDS_ATTENTION} for a drop in MCLC, a new single point of failure, "
-            "a missed target or a link down",
+            "a missed target, a link down or a database without any topology",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -42,8 +43,12 @@ class Command(base.Command):
                 f"a nightly job under way has {named([str(topology) for topology in opening.busy])}.",
                 "Skipped",
             )
-        if not topologies:
-            self.say("There is no topology to plan.")
+        if not lookup.topologies().exists():
+            self.warn(f"there is no topology in {location.described()}. {location.ADVICE}", "Alert")
+            if options["fail_on_alert"]:
+                raise SystemExit(NEEDS_ATTENTION)
+        elif not topologies:
+            self.say(f"There is no topology to plan in {location.described()}.")
         if opening.night is None:
             return
 
@@ -57,6 +62,7 @@ class Command(base.Command):
             name: sum(o["outcome"] == name for o in outcomes) for name in ("proposed", "unchanged", "failed")
         }
         alerts = sum(bool(outcome["alerts"]) for outcome in outcomes)
+        self.say(f"Planned in {location.described()}.")
         self.say(", ".join(f"{count} {name}" for name, count in tally.items()) + f"; {alerts} with alerts.")
         report.send_mails()
         if tally["failed"] or (alerts and options["fail_on_alert"]):

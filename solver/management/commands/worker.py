@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import os
 import signal
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,12 +14,14 @@ from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.exceptions import ConnectorException
 from procrastinate.jobs import Status
 
+from crosscut import log
+from planner.phrases import counted
 from solver.errors import REFUSALS
 from solver.management import base
 from solver.nightly import report
 from solver.runs import lifecycle
 from solver.runs.reconnecting import DATABASE_GONE
-from solver.workers import isolation, schedule
+from solver.workers import isolation, presence, schedule
 
 logger = logging.getLogger(__name__)
 
@@ -32,21 +35,44 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "--concurrency", type=int, default=1, metavar="N", help="runs at once; each uses two cores"
+            "--concurrency", type=int, metavar="N", help="runs at once (default: 1); each uses two cores"
         )
-        parser.add_argument("--check", action="store_true", help="only tell whether any worker is alive")
+        parser.add_argument(
+            "--check",
+            nargs="?",
+            const="here",
+            choices=["here", "anywhere"],
+            help="only tell whether this host has workers and all of them are alive, or whether any is anywhere",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        concurrency = options["concurrency"]
         if options["check"]:
-            if not lifecycle.workers_alive():
-                raise CommandError("No worker is alive.")
-            self.emit({"alive": True}, "A worker is alive.")
+            if concurrency is not None:
+                raise CommandError("--check starts no worker, so it takes no --concurrency.")
+            self._check(options["check"])
             return
-        if options["concurrency"] < 1:
+        if concurrency is not None and concurrency < 1:
             raise CommandError("--concurrency must be 1 or more.")
         connection.close()
         isolation.warm_up()
-        asyncio.run(_work(options["concurrency"]))
+        log.event("workers", "A worker has started, as process %s.", os.getpid())
+        asyncio.run(_work(concurrency or 1))
+        log.event("workers", "The worker of process %s has stopped.", os.getpid())
+
+    def _check(self, where: str) -> None:
+        alive = set(lifecycle.live_workers().values_list("pk", flat=True))
+        expected = presence.on_this_host() if where == "here" else alive
+        place = " on this host" if where == "here" else ""
+        if silent := expected - alive:
+            raise CommandError(
+                f"Silent for over {settings.SILENCE_SECONDS} s: {counted(len(silent), 'worker')}{place}."
+            )
+        if not expected:
+            raise CommandError(f"No worker is alive{place}.")
+        self.emit(
+            {"alive": True, "workers": len(expected)}, f"Alive: {counted(len(expected), 'worker')}{place}."
+        )
 
 
 async def _work(concurrency: int) -> None:
@@ -70,6 +96,7 @@ async def _consume(concurrency: int) -> None:
     """Take jobs for ever. procrastinate's worker gives up when PostgreSQL restarts, so it is started again."""
     while True:
         queue = app.with_connector(cast(DjangoConnector, app.connector).get_worker_connector())
+        queue.job_manager = presence.Manager(queue.connector)
         try:
             async with queue.open_async():
                 for job in await queue.job_manager.get_stalled_jobs(
@@ -83,6 +110,7 @@ async def _consume(concurrency: int) -> None:
                     delete_jobs="always",
                     install_signal_handlers=False,
                     update_heartbeat_interval=settings.SILENCE_SECONDS / 5,
+                    stalled_worker_timeout=2 * settings.SILENCE_SECONDS,
                 )
         except (ConnectorException, *DATABASE_GONE) as error:
             logger.warning("The queue is out of reach: %s", error.__cause__ or error)

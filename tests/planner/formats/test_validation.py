@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from planner.formats import Fiber, InputError, Link, Network, RiskGroup, Site, Topology, check_name, checked
+from planner.formats.names import derived_name
 
 PLANT = Network(
     "ring",
@@ -130,7 +131,11 @@ def test_a_lightpath_beyond_its_reach_is_valid_input():
     assert checked(link(b="C", route=("CA",), max_km=1)).topologies
 
 
-@pytest.mark.parametrize("name", ["", " ", "a/b", "x" * 201, "a\nb"])
+@pytest.mark.parametrize("name", ["", " ", "a/b", "x" * 201, "a\nb", ".", "..", "a\x85b", "a\x9b31m"])
 def test_bad_names(name):
     with pytest.raises(InputError, match="The name"):
         check_name(name)
+
+
+def test_a_name_that_is_made_from_a_title_is_a_good_one_or_blank():
+    assert [derived_name(title) for title in ("..", "a\x9bb", "v1.2")] == ["", "a b", "v1.2"]

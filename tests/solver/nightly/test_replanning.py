@@ -1,5 +1,6 @@
 import pytest
 
+from crosscut.database import location
 from planner.errors import RefusalError
 from planner.models import Routing
 from solver.jobs import Job
@@ -115,6 +116,17 @@ def test_a_mail_that_fails_is_sent_later(night, settings, mailoutbox, command):
     for _ in range(2):
         report.send_mails()
     assert ["below the target of 2" in mail.body for mail in mailoutbox] == [True]
+
+
+def test_an_empty_database_is_an_alert_and_one_that_is_switched_off_is_not(command):
+    printed = command("reoptimize", "--fail-on-alert", "--json")
+    assert (printed.status, printed.out, location.described() in printed.err) == (3, "", True)
+    assert command("reoptimize").status == 0
+
+    store(square())
+    command.json("configure", "net", "--no-enabled")
+    printed = command("reoptimize", "--fail-on-alert")
+    assert (printed.status, location.described() in printed.out) == (0, True)
 
 
 def test_a_retired_fiber_among_those_to_avoid_is_only_a_warning(night, command):
