@@ -14,6 +14,8 @@ WORKDIR /var/lib/crosscut
 # Compiled now, so that a new container's first run does not wait for it.
 RUN python -m solver.engine.kernels
 
+# The secret key and, without DATABASE_URL, the database.
+VOLUME /var/lib/crosscut
 EXPOSE 8000
 ENTRYPOINT ["crosscut"]
 CMD ["serve", "--host", "0.0.0.0"]
