@@ -1,0 +1,1 @@
+"""What the courses of fibers say about a plant. No Django."""

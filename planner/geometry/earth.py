@@ -1,0 +1,94 @@
+"""Positions in meters from the Earth's center, where no pole or meridian is a special case."""
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import Geod
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+WGS84 = Geod(ellps="WGS84")
+#: Coordinates rounded to five decimals leave a straight line by about half of this.
+_ROUNDING_M = 2.0
+
+
+def dot(one: Floats, other: Floats) -> Floats:
+    """Multiply two arrays of vectors, row by row."""
+    products: Floats = np.einsum("ij,ij->i", one, other)
+    return products
+
+
+def verticals(degrees: Floats) -> Floats:
+    """Return the unit vector that points up at each (longitude, latitude)."""
+    lon, lat = np.radians(degrees).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def in_space(degrees: Floats) -> Floats:
+    up = verticals(degrees)
+    points: Floats = up * (WGS84.a / np.sqrt(1 - WGS84.es * up[:, 2:] ** 2))
+    points[:, 2] *= 1 - WGS84.es
+    return points
+
+
+def in_degrees(points: Floats) -> Floats:
+    x, y, z = points.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - WGS84.es))]))
+
+
+def ranges(counts: Indices) -> tuple[Indices, Indices]:
+    """Count up to each of `counts`: [2, 1] gives the rows [0, 0, 1] and the steps [0, 1, 0]."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+
+
+def traced(degrees: Floats, longest_m: float) -> Floats:
+    """Put a line in space without repeated vertices, and with its long segments divided along geodesics."""
+    points = in_space(degrees)
+    chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    if chords.max() > longest_m:
+        heading, _, meters = WGS84.inv(*degrees[:-1].T, *degrees[1:].T)
+        parts = np.ceil(meters / longest_m).astype(np.intp)
+        rows, steps = ranges(parts)
+        lon, lat, _ = WGS84.fwd(*degrees[rows].T, heading[rows], meters[rows] * steps / parts[rows])
+        points = np.vstack([in_space(np.column_stack([lon, lat])), points[-1:]])
+        chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    return points[np.append(True, chords > 1e-6)]
+
+
+def is_straight(degrees: Floats) -> bool:
+    """Tell whether a line only joins its ends: on the globe, in plain degrees, or on a Mercator map."""
+    up = verticals(degrees)
+    span = float(np.linalg.norm(up[-1] - up[0]))
+    # A line that returns on itself is drawn, even if it stays in one plane.
+    if span == 0 or np.linalg.norm(up - (up[0] + up[-1]) / 2, axis=1).max() > span:
+        return False
+    # The second term is how far a geodesic can leave the great circle.
+    tolerance = _ROUNDING_M / WGS84.a + WGS84.f * span**2 / 4
+    pole = np.cross(up[0], up[-1])
+    if np.abs(up @ pole).max() <= tolerance * np.linalg.norm(pole):
+        return True
+    lon, lat = np.radians(degrees).T
+    lon = np.unwrap(lon)
+    for north in (lat, np.arcsinh(np.tan(lat))):
+        x, y = lon - lon[0], north - north[0]
+        if np.abs(x * y[-1] - y * x[-1]).max() <= _ROUNDING_M / WGS84.a * np.hypot(x[-1], y[-1]):
+            return True
+    return False
+
+
+def facing(points: Floats) -> Floats:
+    """Return two axes of the plane that faces the points. A projection on it makes no distance longer."""
+    axes: Floats = np.linalg.svd(points.mean(axis=0, keepdims=True))[2][1:].T
+    return axes
+
+
+def through_ball(starts: Floats, directions: Floats, radius: float) -> tuple[Floats, Floats]:
+    """Return where lines enter and leave a ball at the origin. A miss enters at +inf and leaves at -inf."""
+    # A line that stands still is inside for ever or never, which a tiny speed gives too.
+    speed = np.maximum(dot(directions, directions), 1e-24)
+    nearest = -dot(starts, directions) / speed
+    room = (radius**2 - dot(starts, starts)) / speed + nearest**2
+    half = np.where(room >= 0, np.sqrt(np.abs(room)), -np.inf)
+    return nearest - half, nearest + half

@@ -1,0 +1,192 @@
+"""Walks along each fiber, and notes which others share its trench at each place."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.geometry.earth import Flags, Floats, Indices, dot
+from planner.geometry.segments import Segments
+from planner.geometry.stretches import Stretches
+
+#: Lines that cross at 42° or more stay within reach for at most so many times the reach.
+_CROSSING = 3
+#: From so many fibers beside it, one is worth the work of sparing them their own walks.
+_CROWD = 4
+
+#: Fibers, by the numbers of their lines.
+Bundle = frozenset[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """A stretch of `line`, in meters, and what lies in one trench with it there."""
+
+    line: int
+    start: float
+    end: float
+    bundle: Bundle
+
+
+class Survey:
+    """`ends` has the numbers of each line's two sites, and `sites` their positions."""
+
+    def __init__(
+        self,
+        segments: Segments,
+        ends: Indices,
+        sites: Floats,
+        within_m: float,
+        min_m: float,
+        site_radius_m: float,
+    ) -> None:
+        self._segments, self._ends, self._sites = segments, ends, sites
+        self._within_m, self._site_radius_m = within_m, site_radius_m
+        self._min_m = max(min_m, _CROSSING * within_m)
+        #: For each line, the starts and ends of stretches whose whole bundle an earlier walk has seen.
+        self._seen: defaultdict[int, list[Floats]] = defaultdict(list)
+        #: For each line, those that run beside it for the least length, were it only near a site.
+        self.beside: defaultdict[int, set[int]] = defaultdict(set)
+        self.sightings: list[Sighting] = []
+        for line in range(len(ends)):
+            self._walk(line)
+
+    def _long(self, near: Stretches) -> Stretches:
+        # Two drawings of one road wobble, and a moment out of reach does not end their stretch.
+        return near.joined(self._within_m).at_least(self._min_m)
+
+    def _walk(self, line: int) -> None:
+        segments = self._segments
+        own, other = segments.candidates(line, 2 * self._within_m, self._skipped(line))
+        if not len(own):
+            return
+        near, met = segments.within(own, other, self._within_m)
+        beside = self._long(near)
+        others = np.unique(beside.line)
+        if not len(others):
+            return
+        self.beside[line].update(others.tolist())
+        shared = self._away_from_sites(line, beside)
+        if not len(shared.line):
+            return
+
+        cuts = self._cuts(line, [beside, shared], several=len(others) > 1)
+        stations = (cuts[:-1] + cuts[1:]) / 2
+        present, counted = _table(beside, stations, others), _table(shared, stations, others)
+        relevant = np.isin(near.line, others)
+        near, near_segments = near.where(relevant), other[met][relevant]
+        offsets = np.zeros(present.shape)
+        if len(others) > 1:
+            offsets = self._offsets(line, stations, others, near, near_segments)
+        place, members = _abreast(np.where(present, offsets, np.nan), self._within_m)
+        away = (members & counted[place]).any(axis=1)
+        place, members = place[away], members[away]
+        self._note(line, cuts[place], cuts[place + 1], members, others)
+
+        if np.count_nonzero(others > line) >= _CROWD:
+            # A fiber that is close to one of the bundle is within twice the reach of this one.
+            wider = self._long(segments.within(own, other, 2 * self._within_m)[0])
+            around = np.bincount(wider.over(stations)[1], minlength=len(stations))
+            whole = place[members.sum(axis=1) >= around[place]]
+            self._spare(line, Stretches.of(cuts[whole], cuts[whole + 1]), near, near_segments)
+
+    def _away_from_sites(self, line: int, beside: Stretches) -> Stretches:
+        """Leave out what lies around a site that both fibers end at."""
+        for site in set(self._ends[line].tolist()):
+            if (self._ends[beside.line] == site).any():
+                ending = (self._ends[:, 0] == site) | (self._ends[:, 1] == site)
+                inside = self._segments.around(line, self._sites[site], self._site_radius_m)
+                for start, end in zip(inside.start, inside.end, strict=True):
+                    beside = beside.without(start, end, ending)
+        return beside.joined().at_least(self._min_m)
+
+    def _cuts(self, line: int, stretches: Sequence[Stretches], *, several: bool) -> Floats:
+        """Divide a line into pieces along which the same fibers lie beside it."""
+        cuts = [edge for each in stretches for edge in (each.start, each.end)]
+        if several:
+            # Two fibers can part while both stay beside this one, which only looking at intervals shows.
+            meters = self._segments.meters[line]
+            vertices = self._segments.first[line + 1] - self._segments.first[line]
+            pieces = min(meters / (_CROSSING * self._within_m), 2 * vertices + 64)
+            cuts.append(np.linspace(0, meters, int(pieces) + 2))
+        return np.unique(np.concatenate(cuts).round())
+
+    def _offsets(
+        self, line: int, stations: Floats, others: Indices, near: Stretches, near_segments: Indices
+    ) -> Floats:
+        """Return how far to the left each of the others lies, at each station."""
+        segments = self._segments
+        points = segments.at(line, stations)
+        ahead = segments.at(line, stations + self._within_m) - segments.at(line, stations - self._within_m)
+        left = np.cross(points, ahead)
+        left /= np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1)
+        rows, station = near.over(stations)
+        _, ways = segments.nearest(near_segments[rows], points[station])
+        cell = station * len(others) + np.searchsorted(others, near.line[rows])
+        squares = dot(ways, ways)
+        least = np.full(len(stations) * len(others), np.inf)
+        np.minimum.at(least, cell, squares)
+        nearest = squares == least[cell]
+        offsets = np.zeros(len(least))
+        offsets[cell[nearest]] = dot(ways[nearest], left[station[nearest]])
+        return offsets.reshape(len(stations), len(others))
+
+    def _note(self, line: int, start: Floats, end: Floats, members: Flags, others: Indices) -> None:
+        packed = np.packbits(members, axis=1)
+        _, example, kind = np.unique(
+            packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
+        )
+        bundles = [frozenset([line, *others[members[row]].tolist()]) for row in example]
+        for number, first, last in zip(*Stretches(kind, start, end).joined(), strict=True):
+            self.sightings.append(Sighting(line, float(first), float(last), bundles[number]))
+
+    def _spare(self, line: int, whole: Stretches, near: Stretches, near_segments: Indices) -> None:
+        """Tell the later fibers where all their neighbors are known, so that a crowd is not walked by each."""
+        # The gaps are where a fiber turns off, and so is for a moment neither in the bundle nor far from it.
+        whole = whole.joined(min(self._min_m, 2 * _CROSSING * self._within_m))
+        start, end = near.start, near.end
+        known = (near.line > line) & whole.hold(start + 1, end - 1)
+        there = [
+            self._segments.nearest(near_segments[known], self._segments.at(line, meters[known]))[0]
+            for meters in (start, end)
+        ]
+        seen = Stretches(near.line[known], np.minimum(*there), np.maximum(*there)).joined(self._within_m)
+        for other, edges in zip(seen.line.tolist(), np.column_stack([seen.start, seen.end]), strict=True):
+            self._seen[other].append(edges)
+
+    def _skipped(self, line: int) -> Stretches | None:
+        if line not in self._seen:
+            return None
+        seen = Stretches.of(*np.array(self._seen.pop(line)).T).joined(self._within_m)
+        # A stretch that goes on outside the bundle must still be seen for its least length.
+        margin = self._min_m + self._within_m
+        return Stretches.of(seen.start + margin, seen.end - margin).at_least(0)
+
+
+def _table(stretches: Stretches, stations: Floats, lines: Indices) -> Flags:
+    """Tell, by station and line, whether a stretch covers it."""
+    table = np.zeros((len(stations), len(lines)), bool)
+    rows, station = stretches.over(stations)
+    table[station, np.searchsorted(lines, stretches.line[rows])] = True
+    return table
+
+
+def _abreast(offsets: Floats, width: float) -> tuple[Indices, Flags]:
+    """Return each largest set that fits into `width` with the line itself: its station, and its members.
+
+    `offsets` is by station and line, and NaN for a line that is not there.
+    """
+    offsets = np.clip(offsets, -width, width)
+    wide = np.fmax.reduce(offsets, axis=1) - np.fmin.reduce(offsets, axis=1) > width
+    places, members = [np.flatnonzero(~wide)], [~np.isnan(offsets[~wide])]
+    if wide.any():
+        rows = offsets[wide]
+        # Each set begins at a line on the right or at the line itself, and must reach farther than the last.
+        edges = np.sort(np.column_stack([np.minimum(rows, 0), np.zeros(len(rows))]), axis=1)
+        reached = np.column_stack([(rows <= edge[:, None] + width).sum(axis=1) for edge in edges.T])
+        row, column = np.nonzero(np.diff(reached, axis=1, prepend=0) > 0)
+        edge = edges[row, column, None]
+        places.append(np.flatnonzero(wide)[row])
+        members.append((rows[row] >= edge) & (rows[row] <= edge + width))
+    return np.concatenate(places), np.concatenate(members)
