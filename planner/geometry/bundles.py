@@ -74,7 +74,8 @@ def _by_bundle(
         graph.add_edges_from(pair for pair in combinations(estranged, 2) if pair not in strangers)
         return [bundle.difference(estranged).union(clique) for clique in nx.find_cliques(graph)]
 
-    measured, hearsay = defaultdict(list), defaultdict(list)
+    measured: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
+    hearsay: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     for sighting in sightings:
         for bundle in parts(sighting.bundle):
             (measured if sighting.line == min(bundle) else hearsay)[bundle].append(sighting)

@@ -15,8 +15,8 @@ _ROUNDING_M = 2.0
 
 def dot(one: Floats, other: Floats) -> Floats:
     """Multiply two arrays of vectors, row by row."""
-    products: Floats = np.einsum("ij,ij->i", one, other)
-    return products
+    products = one * other
+    return products[:, 0] + products[:, 1] + products[:, 2]
 
 
 def verticals(degrees: Floats) -> Floats:
@@ -34,7 +34,8 @@ def in_space(degrees: Floats) -> Floats:
 
 def in_degrees(points: Floats) -> Floats:
     x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - WGS84.es))]))
+    lat = np.arctan2(z, np.hypot(x, y) * (1 - WGS84.es))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(lat)])
 
 
 def ranges(counts: Indices) -> tuple[Indices, Indices]:
@@ -48,13 +49,14 @@ def traced(degrees: Floats, longest_m: float) -> Floats:
     points = in_space(degrees)
     chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
     if chords.max() > longest_m:
-        heading, _, meters = WGS84.inv(*degrees[:-1].T, *degrees[1:].T)
+        lon, lat = degrees.T
+        heading, _, meters = WGS84.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
         parts = np.ceil(meters / longest_m).astype(np.intp)
         rows, steps = ranges(parts)
-        lon, lat, _ = WGS84.fwd(*degrees[rows].T, heading[rows], meters[rows] * steps / parts[rows])
+        lon, lat, _ = WGS84.fwd(lon[rows], lat[rows], heading[rows], meters[rows] * steps / parts[rows])
         points = np.vstack([in_space(np.column_stack([lon, lat])), points[-1:]])
         chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    return points[np.append(True, chords > 1e-6)]
+    return points.compress(np.append(True, chords > 1e-6), axis=0)
 
 
 def is_straight(degrees: Floats) -> bool:

@@ -20,7 +20,7 @@ class Landmarks:
         self.number = {id_: number for number, id_ in enumerate(self.ids)}
         self.points = earth.in_space(np.array([places[id_] for id_ in self.ids], float))
         self._axes = earth.facing(self.points)
-        self._tree = shapely.STRtree(shapely.points(self.points @ self._axes))
+        self._tree = shapely.STRtree(np.asarray(shapely.points(self.points @ self._axes)))
 
     def nearest(self, lines: Sequence[Floats]) -> tuple[str, float]:
         """Return the site that is nearest to any of the lines, and its distance in meters."""

@@ -14,6 +14,7 @@ from planner.geometry.stretches import Stretches
 _LEAF = 4
 #: Leaves to a query, which bounds the memory that a long line in a crowded corridor takes.
 _BATCH = 128
+_OUTWARD = np.array([-1, -1, 1, 1])
 
 
 class Segments:
@@ -33,6 +34,9 @@ class Segments:
         )
         self.meters = self.along[self.first[1:] - 1]
         del traces
+        self._directions = np.diff(self.points, axis=0)
+        self._lengths = np.sqrt(dot(self._directions, self._directions))
+        self._directions /= np.maximum(self._lengths, 1e-9)[:, None]
 
         self._leaf_line, steps = earth.ranges((counts + _LEAF - 2) // _LEAF)
         self._first_leaf = np.searchsorted(self._leaf_line, np.arange(len(counts) + 1))
@@ -40,15 +44,17 @@ class Segments:
         corners = self._leaf_start[:, None] + np.arange(_LEAF + 1)
         last = self.first[self._leaf_line + 1, None] - 1
         flat = (self.points @ earth.facing(self.points))[np.minimum(corners, last)]
-        # By axis, leaf and segment. The places that a line's last leaf leaves empty meet nothing.
-        flat = np.where(corners <= last, flat.transpose(2, 0, 1), np.nan)
-        self._low = np.minimum(flat[..., :-1], flat[..., 1:])
-        self._high = np.maximum(flat[..., :-1], flat[..., 1:])
+        # The places that a line's last leaf leaves empty meet nothing.
+        flat[corners > last] = np.nan
+        low, high = np.minimum(flat[:, :-1], flat[:, 1:]), np.maximum(flat[:, :-1], flat[:, 1:])
+        #: West, south, east and north, by leaf and segment.
+        self._bounds = np.concatenate([low, high], axis=2).transpose(2, 0, 1).copy()
+        self._leaf_bounds = np.vstack([np.fmin.reduce(low, axis=1).T, np.fmax.reduce(high, axis=1).T])
+        del flat, low, high
         self._tree = shapely.STRtree(self._boxes(np.arange(len(steps)), 0))
 
     def _boxes(self, leaves: Indices, margin: float) -> np.ndarray:
-        west, south = np.fmin.reduce(self._low[:, leaves], axis=2) - margin
-        east, north = np.fmax.reduce(self._high[:, leaves], axis=2) + margin
+        west, south, east, north = self._leaf_bounds[:, leaves] + margin * _OUTWARD[:, None]
         return np.asarray(shapely.box(west, south, east, north))
 
     def vertices(self, line: int) -> slice:
@@ -80,20 +86,22 @@ class Segments:
             asked, found = self._tree.query(self._boxes(batch, reach))
             foreign = self._leaf_line[found] != line
             asked, found = batch[asked[foreign]], found[foreign]
-            meet = (self._low[:, asked, :, None] - reach <= self._high[:, found, None, :]) & (
-                self._high[:, asked, :, None] + reach >= self._low[:, found, None, :]
-            )
-            pair, own_step, other_step = np.nonzero(meet[0] & meet[1])
+            ours = (self._bounds.take(asked, axis=1) + reach * _OUTWARD[:, None, None]).repeat(_LEAF, axis=2)
+            theirs = np.tile(self._bounds.take(found, axis=1), _LEAF)
+            meet = (ours[:2] <= theirs[2:]) & (ours[2:] >= theirs[:2])
+            pair, steps = np.divmod(np.flatnonzero(meet[0] & meet[1]), _LEAF**2)
+            own_step, other_step = np.divmod(steps, _LEAF)
             own.append(self._leaf_start[asked[pair]] + own_step)
             other.append(self._leaf_start[found[pair]] + other_step)
         return np.concatenate(own), np.concatenate(other)
 
     def _rays(self, segments: Indices) -> tuple[Floats, Floats, Floats]:
         """Return each segment's start, unit direction and length."""
-        start = self.points.take(segments, axis=0)
-        step = self.points.take(segments + 1, axis=0) - start
-        meters = np.sqrt(dot(step, step))
-        return start, step / meters[:, None], meters
+        return (
+            self.points.take(segments, axis=0),
+            self._directions.take(segments, axis=0),
+            self._lengths[segments],
+        )
 
     def within(self, own: Indices, other: Indices, reach: float) -> tuple[Stretches, Flags]:
         """Return the part of each own segment that is within reach of the other, and which pairs have one.

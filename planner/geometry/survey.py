@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from planner.geometry.stretches import Stretches
 #: Lines that cross at 42° or more stay within reach for at most so many times the reach.
 _CROSSING = 3
 #: From so many fibers beside it, one is worth the work of sparing them their own walks.
-_CROWD = 4
+_CROWD = 3
 
 #: Fibers, by the numbers of their lines.
 Bundle = frozenset[int]
@@ -58,7 +59,8 @@ class Survey:
 
     def _walk(self, line: int) -> None:
         segments = self._segments
-        own, other = segments.candidates(line, 2 * self._within_m, self._skipped(line))
+        skipped = self._skipped(line)
+        own, other = segments.candidates(line, self._within_m, skipped)
         if not len(own):
             return
         near, met = segments.within(own, other, self._within_m)
@@ -68,7 +70,8 @@ class Survey:
             return
         self.beside[line].update(others.tolist())
         shared = self._away_from_sites(line, beside)
-        if not len(shared.line):
+        crowded = np.count_nonzero(others > line) >= _CROWD
+        if not len(shared.line) and not crowded:
             return
 
         cuts = self._cuts(line, [beside, shared], several=len(others) > 1)
@@ -81,15 +84,27 @@ class Survey:
             offsets = self._offsets(line, stations, others, near, near_segments)
         place, members = _abreast(np.where(present, offsets, np.nan), self._within_m)
         away = (members & counted[place]).any(axis=1)
-        place, members = place[away], members[away]
-        self._note(line, cuts[place], cuts[place + 1], members, others)
+        self._note(line, cuts[place[away]], cuts[place[away] + 1], members[away], others)
+        if not crowded:
+            return
 
-        if np.count_nonzero(others > line) >= _CROWD:
+        whole = members.sum(axis=1) == present[place].sum(axis=1)
+        if self._sites_overlap(line):
+            whole &= away
+        place = place[whole & members.any(axis=1)]
+        if np.diff(cuts)[place].sum() >= 2 * self._min_m:
             # A fiber that is close to one of the bundle is within twice the reach of this one.
-            wider = self._long(segments.within(own, other, 2 * self._within_m)[0])
+            reach = 2 * self._within_m
+            wider = self._long(segments.within(*segments.candidates(line, reach, skipped), reach)[0])
             around = np.bincount(wider.over(stations)[1], minlength=len(stations))
-            whole = place[members.sum(axis=1) >= around[place]]
-            self._spare(line, Stretches.of(cuts[whole], cuts[whole + 1]), near, near_segments)
+            place = place[present[place].sum(axis=1) >= around[place]]
+            self._introduce(others, present[place], np.diff(cuts)[place])
+            self._spare(line, Stretches.of(cuts[place], cuts[place + 1]), near, near_segments)
+
+    def _sites_overlap(self, line: int) -> bool:
+        """Tell whether two fibers can be left out at one place for different sites, and so not for each other."""
+        a, b = self._sites[self._ends[line]]
+        return bool(0 < np.linalg.norm(a - b) <= 2 * self._site_radius_m)
 
     def _away_from_sites(self, line: int, beside: Stretches) -> Stretches:
         """Leave out what lies around a site that both fibers end at."""
@@ -141,6 +156,13 @@ class Survey:
         for number, first, last in zip(*Stretches(kind, start, end).joined(), strict=True):
             self.sightings.append(Sighting(line, float(first), float(last), bundles[number]))
 
+    def _introduce(self, others: Indices, present: Flags, meters: Floats) -> None:
+        """Note which of the others run beside each other, since they may not walk here themselves."""
+        together = np.triu((present.T * meters) @ present >= self._min_m, 1)
+        numbers = others.tolist()
+        for other, row in zip(numbers, together.tolist(), strict=True):
+            self.beside[other].update(compress(numbers, row))
+
     def _spare(self, line: int, whole: Stretches, near: Stretches, near_segments: Indices) -> None:
         """Tell the later fibers where all their neighbors are known, so that a crowd is not walked by each."""
         # The gaps are where a fiber turns off, and so is for a moment neither in the bundle nor far from it.
@@ -161,7 +183,9 @@ class Survey:
         seen = Stretches.of(*np.array(self._seen.pop(line)).T).joined(self._within_m)
         # A stretch that goes on outside the bundle must still be seen for its least length.
         margin = self._min_m + self._within_m
-        return Stretches.of(seen.start + margin, seen.end - margin).at_least(0)
+        start = np.where(seen.start > self._within_m, seen.start + margin, 0)
+        end = np.where(seen.end < self._segments.meters[line] - self._within_m, seen.end - margin, np.inf)
+        return Stretches.of(start, end).at_least(0)
 
 
 def _table(stretches: Stretches, stations: Floats, lines: Indices) -> Flags:
