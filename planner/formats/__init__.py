@@ -1,5 +1,6 @@
 """File formats: bytes to plain documents and back, one module a format. No Django."""
 
+from planner.formats.demands.reading import read_demands
 from planner.formats.documents import Demand, Fiber, Geometry, Link, Network, RiskGroup, Site, Topology
 from planner.formats.errors import InputError
 from planner.formats.limits import MAX_FILE_BYTES
@@ -28,6 +29,7 @@ __all__ = [
     "checked",
     "csv_tables",
     "parse_columns",
+    "read_demands",
     "read_network",
     "read_topologies",
     "template_workbook",

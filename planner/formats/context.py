@@ -16,13 +16,15 @@ from planner.formats.sources import ReadOptions
 class Context:
     """Readers take options through here, so that one that nobody took can be refused at the end."""
 
-    def __init__(self, options: ReadOptions, edge_kind: Kind = Kind.FIBERS) -> None:
+    def __init__(self, options: ReadOptions, subject: Kind = Kind.FIBERS) -> None:
         _check(options)
         self.options = options
         self.report = Report()
         self.headers = Headers(options.columns, self.report)
+        #: What the command asks for: fibers, links or demands.
+        self.subject = subject
         #: What the edges of a graph or a map are.
-        self.edge_kind = edge_kind
+        self.edge_kind = Kind.FIBERS if subject is Kind.FIBERS else Kind.LINKS
         #: What the topologies that are read from graphs must assume.
         self.link_assumptions: set[str] = set()
         #: The fibers that were left out, which routes and groups may still name.

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from planner.formats import assembly
 from planner.formats.context import Context
 from planner.formats.coordinates import Point, in_degrees
+from planner.formats.demands.listing import Listing
 from planner.formats.documents import Fiber, Network, RiskGroup, Site
 from planner.formats.edges import Edge, paired
 from planner.formats.identifiers import Directory, shortened
@@ -52,6 +53,8 @@ class Graph:
     #: What is known of groups besides their fibers.
     groups: list[RiskGroup] = field(default_factory=list)
     assumptions: tuple[str, ...] = ()
+    #: Between the keys of its nodes.
+    demands: Listing | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +119,16 @@ def site_ids(graph: Graph) -> dict[str, str]:
     for node in labelled:
         ids[node.key] = shortened(node.label if uses[node.label] == 1 else f"{node.label} ({node.key})")
     return ids
+
+
+def demands_of(graph: Graph, topology: str) -> Listing | None:
+    if not (graph.demands and graph.demands.demands):
+        return None
+    ids = site_ids(graph)
+    names = {
+        node.key: [*filter(None, (ids[node.key], node.label, *node.other_names))] for node in graph.nodes
+    }
+    return replace(graph.demands, topology=topology, names=names, incidental=True)
 
 
 def directions_joined(graph: Graph, context: Context) -> list[Edge]:

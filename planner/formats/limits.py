@@ -16,3 +16,5 @@ MAX_CELLS = 5_000_000
 #: Of ids and names.
 MAX_TEXT_LENGTH = 200
 MAX_INTEGER = 2**31 - 1
+#: Keeps the sum over any plant finite. No real length or rate comes near it.
+MAX_AMOUNT = 1e12

@@ -1,12 +1,16 @@
 """The node-link JSON of networkx and D3, with its edges under "edges" or "links"."""
 
 from dataclasses import replace
+from math import nan
 
 from planner.formats.context import Context
+from planner.formats.demands.listing import Listing, assumed_unit, undirected_if_one_sided
+from planner.formats.documents import Demand
 from planner.formats.graph import Graph
 from planner.formats.graph_records import add_nodes, edge_rows, edges_of, start_graph
 from planner.formats.records import unread
-from planner.formats.records.attributes import text_of
+from planner.formats.records.attributes import number_of, text_of
+from planner.formats.records.vocabulary import Kind
 from planner.formats.syntax.json_text import JsonObject, objects
 
 _KEYS = {"nodes", "edges", "links", "graph", "name", "directed", "multigraph"}
@@ -18,7 +22,11 @@ def recognizes(document: JsonObject) -> bool:
 
 def read(document: JsonObject, file: str, context: Context) -> Graph:
     about = document.get("graph")
-    graph = start_graph(about if isinstance(about, dict) else {"name": document.get("name")}, file, context)
+    values = about if isinstance(about, dict) else {"name": document.get("name")}
+    demands = None if context.subject is Kind.FIBERS else _demands(values.get("demands"), file)
+    graph = start_graph(values, file, context, handled=("demands",) if demands else ())
+    if demands:
+        graph.demands = demands if document.get("directed") is True else undirected_if_one_sided(demands)
     edge_key = "edges" if document.get("edges") else "links"
     left = (
         key
@@ -48,6 +56,23 @@ def read(document: JsonObject, file: str, context: Context) -> Graph:
         keys = positions
     add_nodes(graph, keys, nodes, context)
     return graph
+
+
+def _demands(by_source: object, file: str) -> Listing | None:
+    """Read {source: {target: value}}, in which topohub keeps SNDlib's demands, without their unit."""
+    if not (isinstance(by_source, dict) and all(isinstance(row, dict) for row in by_source.values())):
+        return None
+    demands = [
+        Demand(
+            text_of(source),
+            text_of(target),
+            nan if (gbps := number_of(value)) is None else gbps,
+            f"{file}, demands",
+        )
+        for source, row in by_source.items()
+        for target, value in row.items()
+    ]
+    return Listing(file, demands, remarks=(assumed_unit(),))
 
 
 def _key(end: object) -> str:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from planner.formats import plausibility
 from planner.formats.context import Context
+from planner.formats.demands.placing import with_demands
 from planner.formats.documents import Link, Network, RiskGroup, Topology
-from planner.formats.graph import build
+from planner.formats.graph import build, demands_of
 from planner.formats.identifiers import Directory
 from planner.formats.links.topologies import TopologyReader
 from planner.formats.merging import merged, with_own_ids, without_left_out
 from planner.formats.names import check_name, derived_name
-from planner.formats.recognition import recognize
+from planner.formats.recognition import Contents, recognize
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import Report, in_order, listed, quoted, refusal
@@ -34,14 +35,14 @@ def read_network(sources: Sequence[Source], options: ReadOptions = _NO_OPTIONS) 
     graphs = with_own_ids([build(graph, context).network for graph in contents.graphs], report)
     network = merged([*contents.own, *contents.designs, *graphs])
     has_plant = bool(network.fibers or context.left_out_fibers)
-    tables = kinds.tables(contents.layouts, context, has_plant=has_plant, exact=_is_export(contents.layouts))
+    tables = kinds.tables(contents.layouts, context, has_plant=has_plant, exact=contents.is_export)
     network = merged([network, plant_tables.read(tables, network, context)])
     if not network.fibers:
         cause = "no fibers were found."
         if network.topologies or any(table.kind is Kind.LINKS for table in tables):
             cause += " Links alone are imported with import_topology."
             cause += ' If a table does list fibers, put "fibers" in its name.'
-        _refuse_as_empty(sources, cause, context)
+        _refuse_as_empty(sources, cause + _demands_alone(contents), context)
 
     reader = TopologyReader(network, tables, context)
     reader.add_tables(
@@ -49,12 +50,14 @@ def read_network(sources: Sequence[Source], options: ReadOptions = _NO_OPTIONS) 
         may_be_mirrored=plant_tables.may_be_mirrored(tables, context),
     )
     network = without_left_out(reader.network(), context.left_out_fibers, report)
-    context.refuse_idle_options()
     stem = derived_name(sources[0].stem) or "network"
+    topologies = [replace(topology, name=topology.name or stem) for topology in network.topologies]
+    listings = contents.demands + contents.demand_tables(context)
+    context.refuse_idle_options()
     network = replace(
         network,
         name=network.name or stem,
-        topologies=tuple(replace(topology, name=topology.name or stem) for topology in network.topologies),
+        topologies=with_demands(topologies, listings, network.sites, report),
         assumptions=in_order(network.assumptions, report.assumptions),
     )
     result = completed(network, report)
@@ -90,7 +93,7 @@ def read_topologies(
     for design in contents.designs:
         found += _on_plant(design, plant, files, report)
     context.left_out_fibers += plant.left_out_fibers
-    layouts, tables = _tables_of_links(contents.layouts, context)
+    layouts, tables = _tables_of_links(contents.layouts, context, exact=contents.is_export)
     # Where stored topologies differ on a router's site, the one that is being replaced knows best.
     stored = [
         *plant.topologies,
@@ -105,7 +108,12 @@ def read_topologies(
     network = without_left_out(reader.network(), context.left_out_fibers, report)
     network = replace(network, left_out_fibers=plant.left_out_fibers)
     if not network.topologies:
-        _refuse_as_empty(sources, "no links were found.", context)
+        _refuse_as_empty(sources, "no links were found." + _demands_alone(contents), context)
+    listings = [
+        *(replace(listing, topology=listing.topology or stem) for listing in contents.demands),
+        *filter(None, (demands_of(graph, derived_name(graph.name) or stem) for graph in contents.graphs)),
+        *contents.demand_tables(context),
+    ]
     context.refuse_idle_options()
 
     topologies = tuple(
@@ -116,6 +124,7 @@ def read_topologies(
         )
         for topology in network.topologies
     )
+    topologies = with_demands(topologies, listings, plant.sites, report)
     if name is not None:
         topologies = (_named(topologies, name, files),)
     groups = plant.risk_groups + _added_groups(plant, topologies, [network, *contents.own])
@@ -132,6 +141,15 @@ def _added_groups(
     return tuple(group for group in found.values() if not (group.fibers or group.groups))
 
 
+def _demands_alone(contents: Contents) -> str:
+    if not contents.demand_sheets:
+        return ""
+    return (
+        f" The table {quoted(contents.demand_sheets[0].shape.sheet.title)} holds demands, which are imported with "
+        'import_demands. If it does not, put "fibers" or "links" in its name.'
+    )
+
+
 def _refuse_as_empty(sources: Sequence[Source], cause: str, context: Context) -> None:
     report = context.report
     context.refuse_idle_options()
@@ -139,10 +157,6 @@ def _refuse_as_empty(sources: Sequence[Source], cause: str, context: Context) ->
     # The warnings say what was skipped or left out, which is most likely the cause.
     report.problems += report.warnings[:10]
     report.raise_problems()
-
-
-def _is_export(layouts: Sequence[Layout]) -> bool:
-    return any(Kind.NETWORK in layout.readings and Kind.FIBERS not in layout.readings for layout in layouts)
 
 
 def _default_names(layouts: Sequence[Layout], tables: Sequence[Table]) -> list[str]:
@@ -177,9 +191,10 @@ def _on_plant(design: Network, plant: Network, file: str, report: Report) -> lis
     ]
 
 
-def _tables_of_links(layouts: Sequence[Layout], context: Context) -> tuple[list[Layout], list[Table]]:
+def _tables_of_links(
+    layouts: Sequence[Layout], context: Context, *, exact: bool
+) -> tuple[list[Layout], list[Table]]:
     """Read the tables of links, routers and routes, and pass over those of the plant that come with them."""
-    exact = _is_export(layouts)
     evident = [kinds.evident_kind(layout) for layout in layouts]
     with_ends = [index for index, layout in enumerate(layouts) if Kind.LINKS in layout.readings]
     wanted, forced = [], []

@@ -16,6 +16,10 @@ from planner.formats import (
     sndlib,
 )
 from planner.formats.context import Context
+from planner.formats.demands import sheets as demand_sheets
+from planner.formats.demands import tables as demand_tables
+from planner.formats.demands.listing import Listing
+from planner.formats.demands.sheets import Found as FoundDemands
 from planner.formats.documents import Network
 from planner.formats.errors import InputError
 from planner.formats.gnpy import topology as gnpy_topology
@@ -24,6 +28,7 @@ from planner.formats.graph import Graph
 from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
 from planner.formats.net2plan import design as net2plan
 from planner.formats.records import unread
+from planner.formats.records.vocabulary import Kind
 from planner.formats.report import listed, located, quoted, refusal
 from planner.formats.sources import Source
 from planner.formats.syntax import archive, json_text, xml_text
@@ -36,7 +41,7 @@ _JSON_START = re.compile(r'\s*(//[^\n]*\n\s*)?(\{|\[\s*([\[{\]"]|$))')
 #: Around text that was copied from a chat or a README.
 _CODE_FENCE = re.compile(r"\A```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 _XML_START = re.compile(r"\s*<[?!\w]")
-_NETWORK_FILE_KEYS = {"format", "sites", "fibers", "risk_groups", "topologies", "links"}
+_NETWORK_FILE_KEYS = {"format", "sites", "fibers", "risk_groups", "topologies", "links", "demands"}
 #: Formats that planners meet, by how a key of their JSON begins or by the root of their XML.
 _UNREAD_JSON = {
     "ietf-network": "an IETF network topology (RFC 8345)",
@@ -65,6 +70,32 @@ class Contents:
     designs: list[Network] = field(default_factory=list)
     graphs: list[Graph] = field(default_factory=list)
     layouts: list[Layout] = field(default_factory=list)
+    #: Those of the designs.
+    demands: list[Listing] = field(default_factory=list)
+    demand_sheets: list[FoundDemands] = field(default_factory=list)
+
+    @property
+    def is_export(self) -> bool:
+        """Whether Crosscut wrote the tables."""
+        return any(
+            Kind.NETWORK in layout.readings and Kind.FIBERS not in layout.readings for layout in self.layouts
+        )
+
+    def demand_tables(self, context: Context) -> list[Listing]:
+        """Read the sheets that say that they hold demands. Only where none does are the others taken for it."""
+        evident = [found for found in self.demand_sheets if found.evident]
+        if not evident and len(self.demand_sheets) > 1:
+            titles = listed(found.shape.sheet.title for found in self.demand_sheets)
+            raise refusal(
+                "",
+                f"any of the tables {titles} could hold the demands. "
+                'Put "demands" in the name of each that does.',
+            )
+        return [
+            listing
+            for found in evident or self.demand_sheets
+            for listing in demand_tables.read(found.shape, context, exact=self.is_export)
+        ]
 
 
 def recognize(sources: Sequence[Source], context: Context) -> Contents:
@@ -169,12 +200,21 @@ class _Opener:
         elif root.find("networkStructure") is not None:
             self.contents.graphs.append(sndlib.read_xml(root, file, self.context))
         elif net2plan.recognizes(root):
-            self.contents.designs.append(net2plan.read(root, file, self.context))
+            design, demands = net2plan.read(root, file, self.context)
+            self.contents.designs.append(design)
+            self.contents.demands += demands
         elif root.tag in _UNREAD_XML:
             raise refusal(file, f"this is {_UNREAD_XML[root.tag]}, which cannot be read. {_LIST_THE_FIBERS}")
         else:
             known = "GraphML, SNDlib and Net2Plan can be read; save a spreadsheet as XLSX or CSV."
             raise refusal(file, f"this XML, with the root {quoted(root.tag)}, is in no known format. {known}")
+
+    def _holds_demands(self, sheet: Sheet) -> bool:
+        found = demand_sheets.find(sheet, self.context.headers)
+        if not found or not (found.evident or (self.context.subject is Kind.DEMANDS and found.possible)):
+            return False
+        self.contents.demand_sheets.append(found)
+        return True
 
     def _sheets(self, sheets: Sequence[Sheet], *, may_skip_all: bool) -> None:
         """Keep the sheets that have a header. Notes beside them are skipped, with a warning."""
@@ -182,12 +222,19 @@ class _Opener:
         standard = [sheet for sheet in sheets if ofds_tables.recognizes(sheet)]
         self.ofds_sheets += standard
         sheets = [sheet for sheet in sheets if not any(sheet is other for other in standard)]
+        others = [sheet for sheet in sheets if not self._holds_demands(sheet)]
+        may_skip_all |= len(others) < len(sheets) or self.context.subject is Kind.DEMANDS
+        sheets = others
         layouts = [find_layout(sheet, headers) for sheet in sheets]
         if not (any(layouts) or may_skip_all or standard):
             raise InputError(*(located(sheet.place, why_unreadable(sheet, headers)) for sheet in sheets))
         for sheet, layout in zip(sheets, layouts, strict=True):
             if layout:
                 self.contents.layouts.append(layout)
+            elif self.context.subject is Kind.DEMANDS:
+                report.warn(
+                    sheet.place, "it was skipped, since it is neither a list nor a matrix of demands."
+                )
             else:
                 report.warn(sheet.place, f"it was skipped, since {why_unreadable(sheet, headers)}")
                 report.assume(unread.part_assumption("table", sheet.title, widest_row(sheet)))

@@ -1,18 +1,22 @@
-"""SNDlib networks, native and XML. Demands are traffic, not logical links, and are not read."""
+"""SNDlib networks, native and XML. Demands are traffic, and are read only where the links are a topology's."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import nan
 from xml.etree.ElementTree import Element
 
 from planner.formats.context import Context
 from planner.formats.coordinates import warn_of_drawing
+from planner.formats.demands.listing import Listing, assumed_unit, undirected_if_one_sided
+from planner.formats.documents import Demand
 from planner.formats.graph import Graph
 from planner.formats.graph_records import add_nodes, edge_rows, edges_of
 from planner.formats.identifiers import tidy
-from planner.formats.records import unread
-from planner.formats.records.attributes import Attributed
+from planner.formats.records import optics, unread
+from planner.formats.records.attributes import Attributed, number_of
+from planner.formats.records.vocabulary import Kind
 from planner.formats.report import quoted, refusal
 from planner.formats.syntax.xml_text import place
 
@@ -21,6 +25,8 @@ _NAME = re.compile(r"[\r\n]#[ \t]*network[ \t]+(\S+)[ \t]*[\r\n]")
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 _NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s(),]+)[\s,]+([^\s()]+)\s*\))?")
 _LINK = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)[^()]*(\([^()]*\))?")
+_DEMAND = re.compile(r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*(\S+)\s+(\S+).*")
+_UNIT = re.compile(r"^[^#\r\n]*?\bunit[ \t]*=[ \t]*(\w+)", re.M)
 
 
 def recognizes(text: str) -> bool:
@@ -31,7 +37,8 @@ def read_native(text: str, file: str, context: Context) -> Graph:
     name = _NAME.search(text)
     nodes: list[Attributed] = []
     links: list[Attributed] = []
-    others = []
+    others, demands = [], []
+    with_demands = context.subject is not Kind.FIBERS
     for section, line, here in _entries(text, file):
         if section == "NODES" and (node := _NODE.fullmatch(line)):
             # Unlike the XML form, this one does not say whether its coordinates are degrees or pixels.
@@ -40,13 +47,17 @@ def read_native(text: str, file: str, context: Context) -> Graph:
             links.append(
                 ({"id": link[1], "source": link[2], "target": link[3], "capacities and costs": None}, here)
             )
-        elif section in ("NODES", "LINKS"):
+        elif section == "DEMANDS" and with_demands and (demand := _DEMAND.fullmatch(line)):
+            demands.append(_demand(demand[1], demand[2], demand[3], demand[4], here))
+        elif section in ("NODES", "LINKS") or (section == "DEMANDS" and with_demands):
             form = "NAME ( LONGITUDE LATITUDE )" if section == "NODES" else "ID ( SOURCE TARGET ) ..."
             context.report.problem(here, f"expected {form}, but found {quoted(line)}.")
-        else:
+        elif section != "META" or not with_demands:
             others.append(section)
     unread.name_parts(file, "section", others, context.report)
-    return _filled(Graph(file, name[1] if name else ""), nodes, links, context)
+    unit = _UNIT.search(text, 0, 65_536)
+    listing = _listing(demands, unit[1] if unit else "", file)
+    return _filled(Graph(file, name[1] if name else "", demands=listing), nodes, links, context)
 
 
 def read_xml(root: Element, file: str, context: Context) -> Graph:
@@ -69,10 +80,35 @@ def read_xml(root: Element, file: str, context: Context) -> Graph:
         ({"id": link.get("id"), **{child.tag: child.text for child in link}}, place(link))
         for link in root.iterfind("networkStructure/links/link")
     ]
-    unread.name_parts(
-        file, "section", (part.tag for part in root if part.tag != "networkStructure"), context.report
+    read = (
+        ("networkStructure",) if context.subject is Kind.FIBERS else ("networkStructure", "demands", "meta")
     )
-    return _filled(Graph(file), nodes, links, context)
+    unread.name_parts(file, "section", (part.tag for part in root if part.tag not in read), context.report)
+    demands = [
+        _demand(
+            demand.findtext("source", ""),
+            demand.findtext("target", ""),
+            demand.findtext("routingUnit", "1"),
+            demand.findtext("demandValue", ""),
+            place(demand),
+        )
+        for demand in root.iterfind("demands/demand")
+    ]
+    listing = _listing(demands, root.findtext("meta/unit", "").strip(), file)
+    return _filled(Graph(file, demands=listing), nodes, links, context)
+
+
+def _demand(source: str, target: str, routing_unit: str, value: str, here: str) -> Demand:
+    """A value counts routing units, each of which takes so much of a link's capacity."""
+    each, count = number_of(routing_unit), number_of(value)
+    return Demand(tidy(source), tidy(target), nan if each is None or count is None else each * count, here)
+
+
+def _listing(demands: Sequence[Demand], stated: str, file: str) -> Listing:
+    """Whether demands are directed is said in a model file, which does not come with the network."""
+    if unit := optics.traffic_unit(stated):
+        demands = [replace(demand, gbps=round(demand.gbps * unit, 12)) for demand in demands]
+    return undirected_if_one_sided(Listing(file, demands, remarks=() if unit else (assumed_unit(stated),)))
 
 
 def _entries(text: str, file: str) -> Iterator[tuple[str, str, str]]:

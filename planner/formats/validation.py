@@ -5,15 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from planner.formats.demands import rules
 from planner.formats.documents import Fiber, Link, Network, RiskGroup, Site, Topology
 from planner.formats.lengths import are_degrees, with_length
-from planner.formats.limits import MAX_INTEGER
+from planner.formats.limits import MAX_AMOUNT, MAX_INTEGER
 from planner.formats.names import UNSTORABLE, name_fault, text_fault
 from planner.formats.references import normalized
 from planner.formats.report import Report, listed, quoted
-
-#: Keeps the sum over any plant finite. No real length or rate comes near it.
-_MAX_AMOUNT = 1e12
 
 
 def checked(network: Network) -> Network:
@@ -28,7 +26,10 @@ def completed(network: Network, report: Report) -> Network:
     report.raise_problems()
     sites = {site.id: site for site in network.sites}
     fibers = tuple(with_length(fiber, sites) for fiber in network.fibers)
-    return replace(network, fibers=fibers, warnings=tuple(dict.fromkeys(report.warnings)))
+    topologies = tuple(rules.summed(topology, report) for topology in network.topologies)
+    return replace(
+        network, fibers=fibers, topologies=topologies, warnings=tuple(dict.fromkeys(report.warnings))
+    )
 
 
 def route_fault(link: Link, fibers: Mapping[str, Fiber]) -> str | None:
@@ -116,7 +117,7 @@ class _Validator:
         self._texts(place, "the GNPy uid", *fiber.uids)
         if len(fiber.uids) not in (0, 2):
             self.report.problem(place, "uids must hold two: the first span from a, and the first from b.")
-        self._range(place, "the length (km)", fiber.km, 0, _MAX_AMOUNT)
+        self._range(place, "the length (km)", fiber.km, 0, MAX_AMOUNT)
         self._range(place, "channels", fiber.channels, 0, MAX_INTEGER)
         self._range(place, "failure_probability", fiber.failure_probability, 0, 1)
         if len(fiber.geometry) == 1:
@@ -146,6 +147,8 @@ class _Validator:
             place = link.place or f"Link {quoted(link.id)} of {quoted(topology.name)}"
             self._link(place, link)
             self._routers(place, link, router_sites)
+        rules.check_demands(topology, self.report)
+        rules.warn_of_missing_metrics(topology, self.report)
 
     def _routers(self, place: str, link: Link, router_sites: dict[str, str]) -> None:
         self._texts(place, "the router's id", link.a_router, link.b_router)
@@ -160,13 +163,14 @@ class _Validator:
     def _link(self, place: str, link: Link) -> None:
         ends_are_sound = self._ends(place, "link", link)
         self._range(place, "wavelength", link.wavelength, 1, MAX_INTEGER)
-        self._range(place, "gbps", link.gbps, 0, _MAX_AMOUNT)
-        if link.max_km is not None and link.max_km <= 0:
-            self.report.problem(
-                place, f"max_km is {link.max_km:g}, but must be above 0. Leave it out for no limit."
-            )
-        else:
-            self._range(place, "max_km", link.max_km, 0, _MAX_AMOUNT)
+        self._range(place, "gbps", link.gbps, 0, MAX_AMOUNT)
+        for label, value, default in ("max_km", link.max_km, "no limit"), ("metric", link.metric, "1"):
+            if value is not None and value <= 0:
+                self.report.problem(
+                    place, f"{label} is {value:g}, but must be above 0. Leave it out for {default}."
+                )
+            else:
+                self._range(place, label, value, 0, MAX_AMOUNT)
         if link.risk_groups and not link.leased:
             cause = f"link {quoted(link.id)} has risk groups, but is not leased."
             self.report.problem(place, f"{cause} Put the fibers of its route into those groups instead.")

@@ -11,7 +11,7 @@ from planner.formats.links.routes import RouteResolver
 from planner.formats.records import words
 from planner.formats.records.row import Row
 from planner.formats.records.selection import Exclusion
-from planner.formats.report import Report, quoted
+from planner.formats.report import Report, listed, quoted
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,8 @@ class Draft:
     aliases: tuple[str, ...] = ()
     #: Its two directions take different fibers.
     asymmetric: bool = False
+    #: Its two directions have different metrics.
+    two_metrics: bool = False
 
 
 def draft_of(row: Row, a: End, b: End, resolver: RouteResolver) -> Draft:
@@ -40,6 +42,7 @@ def draft_of(row: Row, a: End, b: End, resolver: RouteResolver) -> Draft:
         b_router=b.router,
         leased=row.flag("leased") or any(map(words.says_leased, row.texts("type") + row.texts("status"))),
         risk_groups=row.groups(),
+        metric=row.metric(),
     )
     left_out = row.left_out or a.left_out or b.left_out
     if link.a and link.a == link.b and len(set(link.routers)) == 1 and not left_out:
@@ -52,6 +55,7 @@ def draft_of(row: Row, a: End, b: End, resolver: RouteResolver) -> Draft:
 def joined(one: Draft, other: Draft) -> Draft:
     """Make one link of its two directions, with the stricter of what they say."""
     first, second = one.link, other.link
+    metrics = {way.metric for way in (first, second) if way.metric is not None}
     link = replace(
         first,
         id=first.id or second.id,
@@ -62,9 +66,12 @@ def joined(one: Draft, other: Draft) -> Draft:
         gbps=min((way.gbps for way in (first, second) if way.gbps is not None), default=None),
         leased=first.leased or second.leased,
         risk_groups=tuple(dict.fromkeys(first.risk_groups + second.risk_groups)),
+        metric=max(metrics, default=None),
     )
     asymmetric = bool(first.route and second.route) and set(first.route) != set(second.route)
-    return Draft(link, one.source, one.km, one.left_out or other.left_out, (second.id,), asymmetric)
+    return Draft(
+        link, one.source, one.km, one.left_out or other.left_out, (second.id,), asymmetric, len(metrics) > 1
+    )
 
 
 def without_mirrors(drafts: Sequence[Draft], context: Context, assume: Callable[[str], None]) -> list[Draft]:
@@ -86,9 +93,18 @@ def way_of(draft: Draft) -> mirrors.Way:
         draft.km,
         link.gbps,
         route,
-        link.risk_groups,
+        link.risk_groups if link.metric is None else (*link.risk_groups, f"metric {link.metric}"),
         bool(draft.left_out),
     )
+
+
+def warn_of_two_metrics(ids: Sequence[str], place: str, report: Report) -> None:
+    if ids:
+        report.warn(
+            place,
+            f"a link has one metric for both directions, so these got the higher of their two: {listed(ids)}. "
+            "Their traffic may take other paths than it really does.",
+        )
 
 
 def consistent(link: Link, report: Report) -> Link:

@@ -132,6 +132,11 @@ class TopologyReader:
                 f"these links come back over other fibers, and only the way out was kept: {listed(uneven)}.",
             )
             assume("The links that come back over other fibers fail only with their way out.")
+        drafts.warn_of_two_metrics(
+            [draft.link.id for draft in sketch.drafts if draft.two_metrics and not draft.left_out],
+            sketch.place,
+            report,
+        )
         if not sketch.given:
             links = self._with_groups([drafts.consistent(link, report) for link in links], sketch)
             if not any(table.records.exact for table in self.tables):
@@ -142,8 +147,10 @@ class TopologyReader:
                 sketch.assumptions |= table.assumptions
             elif table.kind is Kind.ASSUMPTIONS:
                 kept += [row.text("assumption") for row in table.rows if row.text("topology") == sketch.name]
-        return Topology(
-            sketch.name, tuple(links), sketch.place, in_order(filter(None, kept), sketch.assumptions)
+        return replace(
+            sketch.given or Topology(sketch.name, (), sketch.place),
+            links=tuple(links),
+            assumptions=in_order(filter(None, kept), sketch.assumptions),
         )
 
     def _with_groups(self, links: Sequence[Link], sketch: _Sketch) -> list[Link]:

@@ -7,11 +7,15 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from planner.formats.context import Context
+from planner.formats.demands.listing import Listing
 from planner.formats.documents import Link, Network, RiskGroup, Topology
 from planner.formats.edges import Edge, edge_of, joined, paired
 from planner.formats.graph import Built, Graph, build
 from planner.formats.graph_records import add_nodes
 from planner.formats.identifiers import shortened, tidy, with_ids
+from planner.formats.limits import MAX_AMOUNT
+from planner.formats.links.drafts import warn_of_two_metrics
+from planner.formats.net2plan import demands
 from planner.formats.net2plan.layers import Layer, Layers, numbered
 from planner.formats.records.attributes import Attributed, number_of, records_of
 from planner.formats.records.row import Row
@@ -29,7 +33,8 @@ _STRUCTURE = ("id", "originNodeId", "destinationNodeId", "bidirectionalPairId", 
 #: Only the design's own structure says where a link runs, and what the links of an upper layer are.
 _NOT_BY_ATTRIBUTE = ("a", "b", "directed")
 _NOT_OF_LINKS = tuple(
-    VOCABULARY[Kind.LINKS].keys() - {"status", "in_service", "out_of_service", "medium", "type", "km"}
+    VOCABULARY[Kind.LINKS].keys()
+    - {"status", "in_service", "out_of_service", "medium", "type", "km", "metric"}
 )
 
 
@@ -39,8 +44,12 @@ def recognizes(root: Element) -> bool:
     )
 
 
-def read(root: Element, file: str, context: Context) -> Network:
-    return _Design(root, file, context).network()
+def read(root: Element, file: str, context: Context) -> tuple[Network, list[Listing]]:
+    """Return the design, and the demands of its topologies."""
+    design = _Design(root, file, context)
+    if context.subject is Kind.DEMANDS:
+        return Network(""), demands.of_top_layers(design.layers)
+    return design.network()
 
 
 def _record(element: Element) -> Attributed:
@@ -63,7 +72,7 @@ class _Design:
         self.report = context.report
         self.layers = Layers(root, file, self.report)
 
-    def network(self) -> Network:
+    def network(self) -> tuple[Network, list[Listing]]:
         bottom = self.layers.plant_layer()
         graph = Graph(self.file, self.root.get("name", ""), two_way=True)
         add_nodes(
@@ -81,9 +90,16 @@ class _Design:
         graph.edges = _two_way(edges, bottom)
         built = build(graph, self.context)
         upper = [layer for layer in self.layers.by_id.values() if layer is not bottom and layer.links]
-        return replace(
-            built.network, topologies=tuple(self._topology(layer, bottom, built) for layer in upper)
-        )
+        # The links of a design with one layer may be imported as a topology, which then has its name.
+        names = {layer: layer.name for layer in upper} or {bottom: built.network.name}
+        ends = {key: [id_] for key, id_ in built.site_ids.items()}
+        listings = [
+            replace(demands.of_layer(self.layers, layer), topology=name, names=ends)
+            for layer, name in names.items()
+            if upper or self.context.subject is Kind.LINKS
+        ]
+        topologies = tuple(self._topology(layer, bottom, built) for layer in upper)
+        return replace(built.network, topologies=topologies), [found for found in listings if found.demands]
 
     def _table(self, layer: Layer, kind: Kind) -> Table:
         records = records_of(map(_record, layer.links.values()), f"{self.file}, layer {quoted(layer.name)}")
@@ -160,7 +176,7 @@ class _Design:
             id_: _edge(id_, layer.links[id_], row, link.route)
             for (id_, link), row in zip(one_way.items(), table.rows, strict=True)
         }
-        links, pairs = [], _two_way(edges, layer)
+        links, uneven, pairs = [], [], _two_way(edges, layer)
         for edge in pairs:
             directions = [one_way[id_] for id_ in edge.keys]
             link = max(directions, key=lambda direction: bool(direction.route))
@@ -169,11 +185,16 @@ class _Design:
                     link.place, "this link comes back over other fibers. Only its way out was kept."
                 )
                 table.assume("The links that come back over other fibers fail only with their way out.")
-            links.append(link)
+            # Net2Plan shuts a link to traffic by giving it the largest number there is.
+            metrics = {metric for row in edge.rows if 0 < (metric := row.metric() or 0) <= MAX_AMOUNT}
+            uneven.append(len(metrics) > 1)
+            links.append(replace(link, metric=max(metrics, default=None)))
         named = list(zip(pairs, with_ids(links), strict=True))
         name_left_out(
             "link", ((edge.left_out, link.id) for edge, link in named if edge.left_out), self.report
         )
+        ids = [link.id for (_, link), differ in zip(named, uneven, strict=True) if differ]
+        warn_of_two_metrics(ids, place(layer.element), self.report)
         kept = tuple(link for edge, link in named if not edge.left_out)
         return Topology(layer.name, kept, place(layer.element), in_order((), table.assumptions))
 

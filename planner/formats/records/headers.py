@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from planner.formats.lengths import UNIT_WORDS
 from planner.formats.records.vocabulary import (
+    DEMAND_PAIRS,
     END_PAIRS,
     NODE_PAIRS,
     ROUTER_PAIRS,
@@ -71,6 +72,11 @@ class Headers:
         mapped = self._mapped(header)
         return mapped[0] if mapped and mapped[1] == IGNORE else None
 
+    def asked_for(self, header: str) -> str | None:
+        """Return the field that the `columns` option gives to this header."""
+        mapped = self._mapped(header)
+        return mapped[1] if mapped else None
+
     def names_an_end(self, header: str) -> bool:
         found = self._field(header, 0, Kind.FIBERS)
         return found is not None and found[0] in ("a", "b")
@@ -85,7 +91,7 @@ class Headers:
             field: [column for _, column in sorted(found, key=lambda item: item[0])]
             for field, found in ranked.items()
         }
-        _prefer_a_pair(columns, "a", "b", END_PAIRS)
+        _prefer_a_pair(columns, "a", "b", DEMAND_PAIRS if kind is Kind.DEMANDS else END_PAIRS)
         if kind is Kind.SITES:
             _site_name_beside_id(columns)
         elif kind is Kind.LINKS:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 #: Gb/s for each prefix.
 GBPS = {"k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
@@ -14,6 +15,11 @@ _TERM = re.compile(
 #: The nominal rate of one step of each hierarchy, and of each OTU.
 _STEPS = {"oc": 0.05184, "stm": 0.15552, "otuc": 100.0}
 _OTU = {"1": 2.5, "2": 10.0, "3": 40.0, "4": 100.0}
+_TRAFFIC_UNIT = re.compile(
+    r"(?<![a-z])(?:([kmgt])(?:ilo|ega|iga|era)?)?(bps|b ?/ ?s(?:ec)?|bits?(?: ?(?:/|per|p) ?s(?:ec(?:ond)?)?)?"
+    r"|bytes?(?: ?(?:/|per) ?s(?:ec(?:ond)?)?)|(?<=[kmgt])bs)(?![a-z])",
+    re.I,
+)
 _CHANNEL = re.compile(r"(?:channel|chan|ch|lambda|no|λ|#)[ .#-]*(\d{1,9})")
 #: In nm, THz or GHz, or by its number on the ITU grid.
 _ON_THE_GRID = re.compile(
@@ -43,6 +49,17 @@ def rate(text: str, unit: str | None, number: Callable[[str], float]) -> float |
 def is_rate(text: str) -> bool:
     """Tell whether text is a rate that states its unit."""
     return re.search("[kmgto]", text, re.I) is not None and rate(text, None, lambda _: 1) is not None
+
+
+@lru_cache(maxsize=256)
+def traffic_unit(text: str) -> float | None:
+    """Return the Gb/s of the unit that a header, a title or a cell names. "MB/s" is bytes, and "MB/S" is not."""
+    spaced = re.sub(r"(?<=[a-z])(?=[KMGT][Bb])", " ", text[:500])
+    found = _TRAFFIC_UNIT.search(spaced)
+    if not found or (not found[1] and found[2].casefold() in ("bit", "bits")):
+        return None
+    in_bytes = found[2].casefold().startswith("byte") or found[2].replace(" ", "") in ("B/s", "Bps", "B/sec")
+    return (GBPS[found[1].casefold()] if found[1] else 1e-9) * (8 if in_bytes else 1)
 
 
 def channel(text: str) -> int | None:

@@ -100,6 +100,28 @@ class Row:
 
         return self._read_number("gbps", parse)
 
+    def traffic(self, unit: float) -> float | None:
+        """Return Gb/s. `unit` is the Gb/s of a number that has none in its cell, its format or its row."""
+
+        def parse(cell: Cell, _: Column) -> float:
+            value, word = self._quantity("traffic", cell)
+            # Only the cell's own letters tell bytes from bits.
+            word = cell.unit if isinstance(cell, Measure) else str(cell).strip()[-len(word) :] if word else ""
+            word = word or self.text("unit")
+            each = (
+                (optics.traffic_unit(word) or optics.GBPS.get(word.casefold().removesuffix("b")))
+                if word
+                else unit
+            )
+            if each is None:
+                raise CellError(f"is in {quoted(word)}, which is not a known unit. Use Mb/s, Gb/s or Tb/s.")
+            return value if each == 1 else round(value * each, 12)
+
+        return self._read_number("traffic", parse)
+
+    def metric(self) -> float | None:
+        return None if self.text("metric").casefold() in ("auto", "default") else self.number("metric")
+
     def wavelength(self) -> int | None:
         def parse(cell: Cell, column: Column) -> int | None:
             text = cells.raw_text(cell)

@@ -13,7 +13,18 @@ from planner.formats.report import quoted
 
 #: Numbers that never reach a thousand, so that a comma or a point in them is the decimal mark.
 _SMALL_FIELDS = {"lat", "lon", "a_lat", "a_lon", "b_lat", "b_lon", "failure_probability"}
-_NUMBER_FIELDS = _SMALL_FIELDS | {"km", "return_km", "max_km", "channels", "gbps", "hop", "x", "y"}
+_NUMBER_FIELDS = _SMALL_FIELDS | {
+    "km",
+    "return_km",
+    "max_km",
+    "channels",
+    "gbps",
+    "metric",
+    "traffic",
+    "hop",
+    "x",
+    "y",
+}
 
 
 @dataclass

@@ -18,6 +18,7 @@ class Kind(Enum):
     LINKS = "links"
     ROUTES = "routes"
     ROUTERS = "routers"
+    DEMANDS = "demands"
     ASSUMPTIONS = "assumptions"
 
 
@@ -75,6 +76,13 @@ ROUTER_PAIRS = _pairs(_ROUTER)
 END_PAIRS = _PLACE_PAIRS + ROUTER_PAIRS + _OTHER_PAIRS
 #: Beside a pair that plainly names sites, a pair of nodes names their routers.
 SITE_PAIRS, NODE_PAIRS = _pairs("site location pop city"), _pairs("node")
+#: A demand ends at a router, so where a table names both, its routers go before its sites.
+DEMAND_PAIRS = [
+    *ROUTER_PAIRS,
+    *(("ingress" + noun, "egress" + noun) for noun in ("router", "node", "", "pop", "site")),
+    *_PLACE_PAIRS,
+    *_OTHER_PAIRS,
+]
 
 _LAT, _LON = "lat latitude", "lon longitude long lng"
 _A, _B = "a aend from source start sitea", "b z bend zend to target end siteb sitez"
@@ -100,6 +108,7 @@ _SITE_ID = _joined("site node pop location city", "id code _")
 _ROUTER_ID = [*_joined(_ROUTER, "name _ id"), "routers"]
 _PROBABILITY = ["failureprobability", "probability", "pfail", "unavailability"]
 _RATE = "capacity bandwidth rate speed bitrate linerate"
+_RATE_UNITS = "gbps gbits gbs mbps mbits tbps kbps mbs tbs tbits"
 _VAGUE_RATE = _joined("_ link port", _RATE)
 _VAGUE_STATUS = ["state", "estado", "stato", "phase", "stage", "condition", "zustand", "état", "etat"]
 _VAGUE_LEASE = ["ownership", "tenure"]
@@ -190,7 +199,10 @@ VOCABULARY: dict[Kind, dict[str, list[str]]] = {
         "max_km": _joined("max maximum", "length distance reach", f"{_UNITS} _")
         + _joined("max maximum", _UNITS)
         + _joined("reach", f"{_UNITS} _"),
-        "gbps": _joined(f"_ {_RATE}", "gbps gbits gbs mbps mbits tbps kbps") + _VAGUE_RATE,
+        "gbps": _joined(f"_ {_RATE}", _RATE_UNITS) + _VAGUE_RATE,
+        # A bare "Cost" is more often money, and a bare "Weight" a length.
+        "metric": _joined("igp ospf isis", "_ link l2", "metric cost weight")
+        + _joined("_ link routing", "metric"),
         "leased": _joined("_ is", "leased lease rented offnet thirdparty", "_ line link circuit yn")
         + _VAGUE_LEASE,
         **_EDGE,
@@ -207,6 +219,15 @@ VOCABULARY: dict[Kind, dict[str, list[str]]] = {
         "site": _joined("site pop location city", "id code _ name"),
         "topology": _ROUTE["topology"],
         **_STATUS,
+    },
+    Kind.DEMANDS: {
+        "a": [a for a, _ in DEMAND_PAIRS],
+        "b": [b for _, b in DEMAND_PAIRS],
+        "traffic": _joined("_ peak offered", "traffic demand", "_ value volume", f"{_RATE_UNITS} bps _")
+        + _joined(f"_ volume load {_RATE}", f"{_RATE_UNITS} bps _"),
+        "unit": ["unit", "units"],
+        "topology": _ROUTE["topology"],
+        "estimated": ["estimated", "demandsestimated"],
     },
     Kind.ASSUMPTIONS: {"assumption": ["assumption"], "topology": _ROUTE["topology"]},
 }

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planner.formats import mirrors, network_file
 from planner.formats.assembly import way_of
-from planner.formats.documents import Fiber, Link, Network, RiskGroup, Site, Topology
+from planner.formats.documents import Demand, Fiber, Link, Network, RiskGroup, Site, Topology
 from planner.formats.edges import Edge
 from planner.formats.identifiers import Directory
 from planner.formats.links import drafts
@@ -21,7 +21,7 @@ Grid = tuple[list[str], list[list[Value]]]
 #: Excel counts a character beyond U+FFFF twice, and a piece needs room for its mark.
 _PIECE_LENGTH = MAX_CELL_LENGTH // 2 - 1
 
-_RARE = ("gnpy_roadm", "gnpy_transceiver", "gnpy_uids", "aliases", "mirrored")
+_RARE = ("gnpy_roadm", "gnpy_transceiver", "gnpy_uids", "aliases", "mirrored", "metric", "estimated")
 
 EXAMPLE = Network(
     name="example",
@@ -43,10 +43,10 @@ EXAMPLE = Network(
         Topology(
             "core",
             (
-                Link("L1", "Oslo", "Bergen", ("F3", "F2"), gbps=400, a_router="oslo-1"),
-                Link("L2", "Bergen", "Trondheim", ("F5",), max_km=900, gbps=100),
-                Link("L3", "Trondheim", "Oslo", ("F4",), pinned=True, gbps=400, b_router="oslo-2"),
-                Link("L4", "Oslo", "Oslo", gbps=400, a_router="oslo-1", b_router="oslo-2"),
+                Link("L1", "Oslo", "Bergen", ("F3", "F2"), gbps=400, a_router="oslo-1", metric=20),
+                Link("L2", "Bergen", "Trondheim", ("F5",), max_km=900, gbps=100, metric=20),
+                Link("L3", "Trondheim", "Oslo", ("F4",), pinned=True, gbps=400, b_router="oslo-2", metric=15),
+                Link("L4", "Oslo", "Oslo", gbps=400, a_router="oslo-1", b_router="oslo-2", metric=1),
                 Link(
                     "L5",
                     "Oslo",
@@ -55,7 +55,14 @@ EXAMPLE = Network(
                     a_router="oslo-2",
                     leased=True,
                     risk_groups=("Coastal carrier",),
+                    metric=30,
                 ),
+            ),
+            demands=(
+                Demand("oslo-1", "Bergen", 60),
+                Demand("Bergen", "oslo-1", 35),
+                Demand("oslo-2", "Trondheim", 45),
+                Demand("Trondheim", "oslo-2", 22.5),
             ),
         ),
     ),
@@ -85,6 +92,7 @@ def grids(network: Network) -> dict[str, Grid]:
             ],
         ),
         "links": _links(network),
+        **_demands(network),
         "network": _without_idle(["network", "format", "mirrored"], [about]),
     }
     assumptions: list[list[Value]] = [[None, text] for text in network.assumptions]
@@ -146,6 +154,7 @@ def _links(network: Network) -> Grid:
         "a",
         "b",
         "gbps",
+        "metric",
         "max_km",
         "pinned",
         "wavelength",
@@ -162,6 +171,7 @@ def _links(network: Network) -> Grid:
             link.a,
             link.b,
             link.gbps,
+            link.metric,
             link.max_km,
             "yes" if link.pinned else None,
             link.wavelength,
@@ -174,7 +184,23 @@ def _links(network: Network) -> Grid:
         for topology in network.topologies
         for link in topology.links
     ]
-    return _spill_last_column(header, rows)
+    return _spill_last_column(*_without_idle(header, rows))
+
+
+def _demands(network: Network) -> dict[str, Grid]:
+    rows: list[list[Value]] = [
+        [
+            topology.name,
+            demand.source,
+            demand.target,
+            demand.gbps,
+            "yes" if topology.demands_estimated else None,
+        ]
+        for topology in network.topologies
+        for demand in topology.demands
+    ]
+    header = ["topology", "from", "to", "traffic_gbps", "estimated"]
+    return {"demands": _without_idle(header, rows)} if rows else {}
 
 
 def _without_idle(header: list[str], rows: list[list[Value]]) -> Grid:

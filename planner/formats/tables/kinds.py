@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planner.formats.context import Context
+from planner.formats.demands.sheets import refuse_lookalike
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind, words_of
 from planner.formats.tables.body import table_below
@@ -65,7 +66,10 @@ def table(layout: Layout, kind: Kind, context: Context, *, exact: bool) -> Table
     # Titles and notes are narrow. A wide row above the header may belong to another table.
     if any(number < layout.number and sum(map(bool, row)) > 2 for number, row in sheet.rows.items()):
         context.report.warn(sheet.row_place(layout.number), "this is the header. No row above it was read.")
-    return table_below(sheet, layout.number, kind, layout.readings[kind], context, exact=exact)
+    found = table_below(sheet, layout.number, kind, layout.readings[kind], context, exact=exact)
+    if kind is Kind.LINKS:
+        refuse_lookalike(found, sheet.title)
+    return found
 
 
 def evident_kind(layout: Layout) -> Kind | None:
@@ -85,7 +89,7 @@ def evident_kind(layout: Layout) -> Kind | None:
     if as_fibers.keys() & _PHYSICAL_FIELDS or speaks_of(id_header, Kind.FIBERS):
         return Kind.FIBERS
     has_rate = any(column.unit or column.mapped for column in as_links.get("gbps", ()))
-    if has_rate or as_links.keys() & ROUTE_FIELDS or _names_routers(layout):
+    if has_rate or as_links.keys() & {*ROUTE_FIELDS, "metric"} or _names_routers(layout):
         return Kind.LINKS
     if "risk_groups" in as_fibers and "leased" not in as_links:
         return Kind.FIBERS

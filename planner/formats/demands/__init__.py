@@ -1,0 +1,1 @@
+"""Traffic demands: from lists, matrices and other tools' files to the routers of a topology."""
