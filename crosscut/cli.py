@@ -18,9 +18,18 @@ Usage: crosscut COMMAND [options]      crosscut COMMAND --help says more
 Start       demo             Load the sample, plan it and serve the dashboard
 Inventory   import_network   Store a plant, and any topologies and routes in the files
             import_topology  Store a logical topology on a stored plant
+            import_demands   Store a topology's traffic matrix, or estimate one
             export           Write out a network or a topology
+            list             The networks, their topologies, routings and revisions
+            rename, revert   Give another name or id; go back to an old revision
+            archive, delete  Put away; remove for good
+            weakspots        The plant's own single points of failure
+            trenches         The fibers that share a course on the map
 Planning    evaluate         Measure the routing in service
             optimize         Find and store a better routing
+            tradeoff         The best plan for each number of moves
+            traffic          Whether the demands fit after a failure
+            upgrade          The capacity to add, with and without rerouting
             adopt            Record that a routing is now in service
             whatif           What some failures take down, and the margin left
             exposure         Every risk, ranked

@@ -8,6 +8,7 @@ from planner.naming import Names
 from planner.phrases import counted, named
 from planner.revisions import without_route
 from planner.routings import Routed
+from planner.succession import Succession
 
 Record = formats.Site | formats.Fiber | formats.RiskGroup | formats.Link
 
@@ -49,16 +50,16 @@ def _of_assumptions(old: Sequence[str], new: Sequence[str]) -> list[str]:
 
 
 def touched_lightpaths(
-    old_plant: formats.Network, plant: formats.Network, before: Routed, after: Routed
+    old_plant: formats.Network, plant: formats.Network, before: Routed, after: Routed, renamed: Succession
 ) -> dict[str, str]:
     """By link id, what the change does to each lightpath that is in service before it."""
+    old_names, names, old_plant = Names(old_plant), Names(plant), renamed.rename(old_plant)
     known = set(old_plant.fibers)
     altered = {fiber.id for fiber in plant.fibers if fiber not in known}
     groups = set(_sorted_groups(old_plant)) ^ set(_sorted_groups(plant))
     regrouped = {name for group in groups for name in group.fibers}
     now, effects = {link.id: link for link in after.links}, {}
-    old_names, names = Names(old_plant), Names(plant)
-    for link in (link for link in before.links if link.route):
+    for was, link in ((link, renamed.link(link)) for link in before.links if link.route):
         if link.id not in now:
             effects[link.id] = "is removed"
         elif link.id in after.down:
@@ -66,7 +67,7 @@ def touched_lightpaths(
         elif not now[link.id].needs_route:
             effects[link.id] = "no longer has a lightpath of its own"
         elif set(now[link.id].route) != set(link.route):
-            old, new = old_names.route(link.a, link.route), names.route(now[link.id].a, now[link.id].route)
+            old, new = old_names.route(was.a, was.route), names.route(now[link.id].a, now[link.id].route)
             effects[link.id] = f"moves from {old} to {new}"
         elif now[link.id].wavelength != link.wavelength:
             effects[link.id] = f"gets wavelength {now[link.id].wavelength}"

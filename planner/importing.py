@@ -1,80 +1,28 @@
-"""The import use case. Files and single edits alike become revisions here, all or nothing."""
+"""The import use case. Files and edits alike become revisions here, all or nothing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import cast
 
 from django.conf import settings
 from django.db import transaction
 
-from planner import assumptions, changes, formats, revisions, routings
-from planner.models import Link, Network, Routing, Topology
-from planner.naming import Names
-from planner.phrases import counted, named
+from planner import changes, formats, lookup, reading, revisions, routings, succession, trenches, updating
+from planner.errors import ConflictError
+from planner.models import Link, Network, Topology
+from planner.phrases import named
+from planner.reports import ImportReport, TopologyReport, TouchedLightpath
 from planner.signals import inventory_stored
+from planner.succession import Succession
 
-
-@dataclass(frozen=True)
-class TopologyReport:
-    name: str
-    links: int
-    revision: int
-    changes: list[str]
-    routers: int = 0
-    demands: int = 0
-
-
-@dataclass(frozen=True)
-class TouchedLightpath:
-    topology: str
-    link: str
-    effect: str
-
-
-@dataclass
-class ImportReport:
-    """What an import stored or, on a dry run, would store."""
-
-    network: str
-    revision: int
-    sites: int
-    fibers: int
-    risk_groups: int
-    #: Of the fibers whose length is known; None if there is none.
-    total_km: float | None
-    dry_run: bool
-    changed: bool = False
-    changes: list[str] = field(default_factory=list)
-    topologies: list[TopologyReport] = field(default_factory=list)
-    lightpaths_touched: list[TouchedLightpath] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    #: What verdicts on the plant and these topologies will rest on.
-    assumptions: list[str] = field(default_factory=list)
-
-    @property
-    def headline(self) -> str:
-        verb = "Nothing new in" if not self.changed else "Would store" if self.dry_run else "Stored"
-        km = "" if self.total_km is None else f" ({self.total_km:,.0f} km)"
-        sites, fibers, groups = (
-            counted(self.sites, "site"),
-            counted(self.fibers, "fiber"),
-            counted(self.risk_groups, "risk group"),
-        )
-        return f"{verb} {self.network}, revision {self.revision}: {sites}, {fibers}{km}, {groups}."
-
-    @property
-    def details(self) -> list[str]:
-        return self.changes + [
-            " ".join(
-                [
-                    f"Topology {t.name}: {counted(t.links, 'link')}, {counted(t.routers, 'router')}"
-                    + f", {counted(t.demands, 'demand')}" * bool(t.demands)
-                    + ".",
-                    *t.changes,
-                ]
-            )
-            for t in self.topologies
-        ]
+__all__ = [
+    "ImportReport",
+    "TopologyReport",
+    "TouchedLightpath",
+    "import_files",
+    "refuse_large_upload",
+    "store",
+]
 
 
 def refuse_large_upload(size: int) -> None:
@@ -95,38 +43,45 @@ def import_files(
 
     Stored topologies that the files lack are kept.
     """
-    if name is not None:
-        formats.check_name(name)
-    if onto is None:
-        document = formats.read_network(sources, options)
-        return store(replace(document, name=name or document.name), by=by, dry_run=dry_run)
-    known = tuple(
-        formats.Topology(topology.name, revisions.links_of(topology.current))
-        for topology in onto.topologies.select_related("revision")
-    )
-    plant = replace(revisions.plant_of(onto.current), name=onto.name, topologies=known)
-    document = formats.read_topologies(sources, plant, options, name)
-    return store(document, by=by, dry_run=dry_run, based_on=onto.current.number)
+    document = reading.document(sources, options, onto, name)
+    return store(document, by=by, dry_run=dry_run, based_on=onto.current.number if onto else None)
 
 
 @transaction.atomic
 def store(
-    document: formats.Network, *, by: str, dry_run: bool = False, based_on: int | None = None
+    document: formats.Network,
+    *,
+    by: str,
+    dry_run: bool = False,
+    based_on: int | None = None,
+    renamed: Succession | None = None,
 ) -> ImportReport:
-    """Store a checked document. With `based_on`, refuse unless that is still the plant's revision."""
+    """Store a checked document. With `based_on`, refuse unless that is still the plant's revision.
+
+    An edit gives `renamed`, which may be empty. Its document is all that is meant. One from files leaves the
+    demands and the accepted trenches, of which it says nothing, as they are.
+    """
     network = routings.lock(Network.objects.get_or_create(name=document.name)[0])
+    lookup.refuse_archived(network)
     if based_on is not None:
         revisions.require(network, based_on)
-    stored = {
-        topology.name: topology for topology in network.topologies.select_related("revision", "in_service")
-    }
-    old_plant = revisions.plant_of(network.revision) if network.revision else formats.Network("")
+    every, last = list(network.topologies.select_related("revision", "in_service")), network.revision
+    document = _without_archived(document, every, files_have_plant=based_on is None and renamed is None)
+    stored = {topology.name: topology for topology in every if not topology.archived_at}
     given = {topology.name: topology for topology in document.topologies}
-    document = _with_leased_groups(document, old_plant, [t for t in stored.values() if t.name not in given])
-    new_plant = network.revision is None or network.revision.digest != revisions.plant_digest(document)
-    edits = changes.of_plant(old_plant, document) if new_plant and network.revision else []
+
+    old_plant, stated = revisions.plant_of(last) if last else formats.Network(""), renamed or Succession()
+    found = succession.between(stated.rename(old_plant), document)
+    ids = stated.then(found)
+    document = _with_leased_groups(document, old_plant, [t for t in every if t.name not in given])
+    if renamed is None:
+        document = trenches.with_accepted(network, old_plant, document, ids)
+    new_plant, edits = last is None or last.digest != revisions.plant_digest(document), []
     if new_plant:
-        revisions.store_plant(network, document, edits, by)
+        edits = [*ids.sentences, *changes.of_plant(ids.rename(old_plant), document)] if last else []
+        revisions.store_plant(network, document, edits, by, ids)
+        trenches.follow(network, ids)
+    dropped = _dropped_groups(old_plant, document, ids)
     report = ImportReport(
         network=network.name,
         revision=network.current.number,
@@ -136,21 +91,42 @@ def store(
         total_km=revisions.total_km(document),
         dry_run=dry_run,
         changes=edits,
-        warnings=[*document.warnings, *_of_lost_groups(old_plant, document)],
+        warnings=[*document.warnings, *_of_succession(found, document), *_of_dropped(dropped)],
         assumptions=list(document.assumptions),
     )
+    report.warnings += trenches.notice(network) if new_plant and renamed is None else []
 
+    way_back = updating.way_back(network, last.number) if last and new_plant else ""
+    update = updating.Update(old_plant, document, ids, renamed is not None, by, report, way_back)
     concerned, changed = [], []
     for name in dict.fromkeys([*given, *(stored if new_plant else ())]):
         topology = stored.get(name) or Topology.objects.create(network=network, name=name)
         concerned.append(topology)
-        if _store_topology(topology, old_plant, document, given.get(name), report, by) or new_plant:
+        lightpaths = routings.lightpaths_of(topology.in_service, last)
+        if updating.update(topology, given.get(name), update, lightpaths) or new_plant:
             changed.append(topology)
     report.changed = new_plant or bool(changed)
-    for _, warnings in inventory_stored.send(Network, topologies=concerned, changed=changed):
-        report.warnings += cast(list[str], warnings)
+    told = inventory_stored.send(
+        Network, topologies=concerned, changed=changed, update=update, dropped=dropped
+    )
+    report.warnings += [warning for _, warnings in told for warning in cast(list[str], warnings or ())]
     transaction.set_rollback(dry_run)
     return report
+
+
+def _without_archived(
+    document: formats.Network, stored: Sequence[Topology], files_have_plant: bool
+) -> formats.Network:
+    """Files of a whole network may still hold a topology that has been archived. It stays so."""
+    archived = {topology.name: topology for topology in stored if topology.archived_at}
+    hidden = [lookup.is_archived(archived[t.name]) for t in document.topologies if t.name in archived]
+    if hidden and not files_have_plant:
+        raise ConflictError(hidden[0])
+    return replace(
+        document,
+        topologies=tuple(topology for topology in document.topologies if topology.name not in archived),
+        warnings=(*document.warnings, *(f"Left out of this import: {why}" for why in hidden)),
+    )
 
 
 def _with_leased_groups(
@@ -166,112 +142,34 @@ def _with_leased_groups(
     return formats.checked(replace(plant, risk_groups=(*plant.risk_groups, *kept)))
 
 
-def _of_lost_groups(old_plant: formats.Network, plant: formats.Network) -> list[str]:
-    fibers, groups = {f.id for f in plant.fibers}, {g.id for g in plant.risk_groups if g.fibers}
-    lost = [g.id for g in old_plant.risk_groups if g.id not in groups and fibers.intersection(g.fibers)]
+def _dropped_groups(
+    old_plant: formats.Network, plant: formats.Network, ids: Succession
+) -> list[formats.RiskGroup]:
+    """The old groups whose fibers are still there, and no longer all in one group."""
+    fibers, dropped = {fiber.id for fiber in plant.fibers}, []
+    groups_of: dict[str, set[str]] = {}
+    for group in plant.risk_groups:
+        for fiber in group.fibers:
+            groups_of.setdefault(fiber, set()).add(group.id)
+    for group in old_plant.risk_groups:
+        members = [pieces for fiber in group.fibers if (pieces := fibers.intersection(ids.follow([fiber])))]
+        held = [{name for piece in pieces for name in groups_of.get(piece, ())} for pieces in members]
+        if held and not set.intersection(*held):
+            dropped.append(formats.RiskGroup(group.id, tuple(sorted(set().union(*members)))))
+    return dropped
+
+
+def _of_dropped(groups: Sequence[formats.RiskGroup]) -> list[str]:
+    lost = [group.id for group in groups]
     return [
         f"The fibers of the risk group{'s' * len(lost[1:2])} {named(lost)} no longer count as failing together, so "
         "the network may look safer than it is. If that was not meant, import the plant again with its risk groups."
     ] * bool(lost)
 
 
-def _store_topology(
-    topology: Topology,
-    old_plant: formats.Network,
-    plant: formats.Network,
-    given: formats.Topology | None,
-    report: ImportReport,
-    by: str,
-) -> bool:
-    """Bring one topology in line with the new plant and its links in the file. Returns whether it changed."""
-    old = (
-        revisions.document_of(topology.revision, revisions.links_of(topology.revision))
-        if topology.revision
-        else None
-    )
-    document = given or old
-    assert document is not None, "a topology is either stored or in the file"
-    document = document if document.demands or old is None else _with_demands_of(old, document, report)
-    links, old_links = document.links, old.links if old else ()
-    _refuse_stranded_routers(topology, links, plant)
-    lightpaths = routings.lightpaths_of(topology.in_service)
-    before = routings.carry_over(lightpaths, old_plant, old_links)
-    carried = routings.carry_over(lightpaths, plant, links)
-    merged = [_newer(link, kept) for link, kept in zip(links, carried.links, strict=True)]
-    after = routings.Routed(
-        tuple(merged), {k.id: carried.down[k.id] for k in merged if k.needs_route and not k.route}
-    )
-
-    new_links = topology.revision is None or topology.revision.digest != revisions.links_digest(document)
-    edits = changes.of_links(plant, old, document) if new_links and old else []
-    if new_demands := revisions.demands_digest(document) != revisions.stored_demands_digest(
-        topology.revision
-    ):
-        edits += changes.of_demands(old, document) if old else []
-    if new_links or new_demands:
-        revisions.store_links(topology, document, edits, by)
-    # A lightpath goes with its link, or a later link of the same name would inherit it.
-    ends = {link.id: {link.a, link.b} for link in links if link.needs_route}
-    orphaned = any(ends.get(name) != {was.a, was.b} for name, was in lightpaths.items())
-    realiased = any(k.route and set(k.route) != set(lightpaths[k.id].route) for k in carried.links)
-    # With nothing to route, the topology is in service as it stands.
-    complete = not ends and topology.in_service is None
-    if new_routes := orphaned or realiased or complete or after.links != carried.links:
-        routing = routings.store(
-            topology.network.current, topology.current.basis, after.links, Routing.IMPORTED
-        )
-        routings.put_in_service(topology, routing, by)
-
-    names = Names(plant, links)
-    if given is not None:
-        number, routers = topology.current.number, len(names.site_of)
-        report.topologies.append(
-            TopologyReport(topology.name, len(links), number, edits, routers, len(document.demands))
-        )
-        report.assumptions += [a for a in assumptions.of(plant, document) if a not in report.assumptions]
-    effects = changes.touched_lightpaths(old_plant, plant, before, after)
-    report.lightpaths_touched += [
-        TouchedLightpath(topology.name, link, effect) for link, effect in effects.items()
-    ]
-    if topology.in_service:
-        report.warnings += [
-            f"{topology.name}: link {names('link', link)} is down: {why}." for link, why in after.down.items()
-        ]
-    return new_links or new_demands or new_routes
-
-
-def _with_demands_of(old: formats.Topology, new: formats.Topology, report: ImportReport) -> formats.Topology:
-    """A file that says nothing of demands leaves them as they are, between the routers that are still there."""
-    routers = {router for link in new.links for router in link.routers}
-    kept = tuple(demand for demand in old.demands if {demand.source, demand.target} <= routers)
-    if gone := sorted({end for demand in old.demands for end in (demand.source, demand.target)} - routers):
-        lost = sum(demand.gbps for demand in old.demands) - sum(demand.gbps for demand in kept)
-        report.warnings.append(
-            f"{new.name}: the demands from and to {named(gone)} are dropped with those routers, {lost:,.6g} Gb/s in "
-            "all. If that traffic has moved elsewhere, import the demands again."
-        )
-    return replace(new, demands=kept, demands_estimated=old.demands_estimated and bool(kept))
-
-
-def _newer(given: formats.Link, kept: formats.Link) -> formats.Link:
-    """A file that says nothing of a link's route, or of its wavelength, leaves that as it is in service."""
-    says_no_more = given.route == kept.route and given.wavelength is None
-    return kept if not given.route or says_no_more else given
-
-
-def _refuse_stranded_routers(
-    topology: Topology, links: Sequence[formats.Link], plant: formats.Network
-) -> None:
-    if all(link.a == link.b for link in links):
-        raise formats.InputError(
-            f"{topology}: no link joins two sites, so there is nothing that a cut could part."
-        )
-    sites = {site.id for site in plant.sites}
-    if stranded := [(link.id, end) for link in links for end in (link.a, link.b) if end not in sites]:
-        raise formats.InputError(
-            *(
-                f'{topology}, link {link}: the new plant has no site "{site}". '
-                "Keep the site, or import the topology without its links there."
-                for link, site in stranded
-            )
-        )
+def _of_succession(found: Succession, plant: formats.Network) -> list[str]:
+    fibers = {fiber.id for fiber in plant.fibers}
+    heirs = [f"{old} as {' + '.join(new)}" for old, new in found.fibers.items() if new[0] in fibers]
+    return [
+        f"By their ends and lengths, these fibers are taken to go on, with their lightpaths: {named(heirs)}."
+    ] * bool(heirs)

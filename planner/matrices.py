@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from django.db import transaction
 
-from planner import changes, exporting, formats, importing, lookup, revisions, routings
-from planner.models import Network, Topology
-from planner.signals import inventory_stored
+from planner import editing, exporting, formats, importing, lookup, routings
+from planner.models import Topology
 
 
 @transaction.atomic
@@ -16,19 +15,10 @@ def store(
 ) -> importing.ImportReport:
     """Store the demands that `edit` gives a document of the plant and this topology."""
     routings.lock(topology.network)
-    topology = lookup.topologies().get(pk=topology.pk)
+    topology = lookup.again(topology)
     document = replace(exporting.current_document(topology.network, [topology]), warnings=())
     edited = edit(document)
     (old,), (new,) = document.topologies, edited.topologies
     new = replace(old, demands=new.demands, demands_estimated=new.demands_estimated)
-    report = importing.store(replace(document, warnings=edited.warnings), by=by)
-    if changed := revisions.demands_digest(old) != revisions.demands_digest(new):
-        revisions.store_links(topology, new, changes.of_demands(old, new), by)
-        inventory_stored.send(Network, topologies=[], changed=[topology])
-    edits = topology.current.changes * changed
-    report.topologies[0] = replace(
-        report.topologies[0], revision=topology.current.number, changes=edits, demands=len(new.demands)
-    )
-    report.changed, report.dry_run = changed, dry_run
-    transaction.set_rollback(dry_run)
-    return report
+    document = replace(document, topologies=(new,), warnings=edited.warnings)
+    return editing.store(document, topology.network, by, dry_run=dry_run)

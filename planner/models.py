@@ -1,4 +1,4 @@
-"""The inventory. Only `Network` and `Topology` ever change: they point at what is current.
+"""The inventory. `Network` and `Topology` point at what is current, and the last two models are about trenches.
 
 The database refuses to update or delete a row of any other table, so that history stays true.
 """
@@ -20,6 +20,8 @@ class Network(models.Model):
     #: Null only inside the transaction that creates the network.
     revision = models.OneToOneField("NetworkRevision", models.PROTECT, null=True, related_name="+")
     is_sample = models.BooleanField(default=False)
+    #: The topologies that were archived with it have the same time.
+    archived_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["name"]
@@ -57,6 +59,8 @@ class NetworkRevision(Revision):
     total_km = models.FloatField(null=True)
     #: The fibers of its files that are not in service, each [key, a, b, name, aliases]. A later route may name one.
     left_out = models.JSONField(default=list)
+    #: The sites and fibers of the revision before that go on under other ids: see `planner.succession`.
+    succession = models.JSONField(default=dict)
 
     class Meta:
         ordering = ["-number"]
@@ -93,8 +97,8 @@ class Site(models.Model):
 class Fiber(models.Model):
     revision = models.ForeignKey(NetworkRevision, models.PROTECT, related_name="fibers", db_index=False)
     key = models.CharField(max_length=NAME_LENGTH)
-    a = models.ForeignKey(Site, models.PROTECT, related_name="+", db_index=False)
-    b = models.ForeignKey(Site, models.PROTECT, related_name="+", db_index=False)
+    a = models.ForeignKey(Site, models.PROTECT, related_name="+")
+    b = models.ForeignKey(Site, models.PROTECT, related_name="+")
     km = models.FloatField(null=True)
     km_estimated = models.BooleanField(default=False)
     channels = models.PositiveIntegerField(null=True)
@@ -139,7 +143,7 @@ class RiskGroup(models.Model):
 
 class Member(models.Model):
     group = models.ForeignKey(RiskGroup, models.PROTECT, related_name="members", db_index=False)
-    fiber = models.ForeignKey(Fiber, models.PROTECT, related_name="+", db_index=False)
+    fiber = models.ForeignKey(Fiber, models.PROTECT, related_name="+")
 
     class Meta:
         ordering = ["pk"]
@@ -156,6 +160,8 @@ class Topology(models.Model):
     revision = models.OneToOneField("TopologyRevision", models.PROTECT, null=True, related_name="+")
     #: The routing of the latest adoption.
     in_service = models.OneToOneField("Routing", models.PROTECT, null=True, related_name="+")
+    #: From then on it is hidden, has no nights and holds no channels.
+    archived_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["pk"]
@@ -258,7 +264,7 @@ class Routing(models.Model):
 
 class Lightpath(models.Model):
     routing = models.ForeignKey(Routing, models.PROTECT, related_name="lightpaths", db_index=False)
-    link = models.ForeignKey(Link, models.PROTECT, related_name="+", db_index=False)
+    link = models.ForeignKey(Link, models.PROTECT, related_name="+")
     wavelength = models.PositiveIntegerField(null=True)
 
     class Meta:
@@ -272,7 +278,7 @@ class Hop(models.Model):
     lightpath = models.ForeignKey(Lightpath, models.PROTECT, related_name="hops", db_index=False)
     #: Counted from the link's `a` end.
     position = models.PositiveIntegerField()
-    fiber = models.ForeignKey(Fiber, models.PROTECT, related_name="+", db_index=False)
+    fiber = models.ForeignKey(Fiber, models.PROTECT, related_name="+")
 
     class Meta:
         constraints = [models.UniqueConstraint("lightpath", "position", name="hop_position")]
@@ -291,3 +297,36 @@ class Adoption(models.Model):
 
     def __str__(self) -> str:
         return f"adoption of {self.routing}"
+
+
+class Survey(models.Model):
+    """The stretches that a revision's fibers share. It is only a cache: finding them can take many seconds."""
+
+    revision = models.OneToOneField(NetworkRevision, models.CASCADE, primary_key=True, related_name="+")
+    #: Of what they were found from. Another revision with the same one has the same stretches.
+    courses_digest = models.CharField(max_length=64, db_index=True)
+    trenches = models.JSONField()
+    count = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"survey of {self.revision}"
+
+
+class TrenchDecision(models.Model):
+    """What a planner said of a shared stretch. It outlives the plant's revisions."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="trench_decisions")
+    #: The stretch as it was found then. Its fibers' ids follow the plant's.
+    trench = models.JSONField()
+    #: accepted, dismissed, or undecided again.
+    status = models.CharField(max_length=10)
+    #: The id of the risk group that it became, if it was accepted.
+    group = models.CharField(max_length=NAME_LENGTH, blank=True)
+    created_at = models.DateTimeField(default=timeline.now)
+    created_by = models.CharField(max_length=NAME_LENGTH)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"decision {self.pk}"

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    if count != 1:
+        noun = noun[:-1] + "ies" if noun.endswith("gy") else noun + ("es" if noun.endswith("ch") else "s")
+    return f"{count:,} {noun}"
 
 
 def named(names: Sequence[str], most: int = 12) -> str:

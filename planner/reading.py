@@ -1,10 +1,11 @@
-"""How to read the files of an import, as a command, the API or the page says it."""
+"""Reads the files of an import, in the way that a command, the API or the page says."""
 
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any
 
-from planner import formats
+from planner import formats, lookup, revisions
+from planner.models import Network
 
 OPTIONS = tuple(field.name for field in fields(formats.ReadOptions))
 
@@ -13,3 +14,20 @@ def read_options(given: Mapping[str, Any]) -> formats.ReadOptions:
     """Take `OPTIONS` from among other values. A blank one is not given, and columns are HEADER=FIELD texts."""
     values = {name: given[name] for name in OPTIONS if given.get(name) not in (None, "", [], ())}
     return formats.ReadOptions(**values | {"columns": formats.parse_columns(values.get("columns", ()))})
+
+
+def document(
+    sources: Sequence[formats.Source], options: formats.ReadOptions, onto: Network | None, name: str | None
+) -> formats.Network:
+    """A plant and its topologies, or a topology `onto` a stored plant. `name` is that of the one or the other."""
+    if name is not None:
+        formats.check_name(name)
+    if onto is None:
+        network = formats.read_network(sources, options)
+        return replace(network, name=name or network.name)
+    known = tuple(
+        formats.Topology(topology.name, revisions.links_of(topology.current))
+        for topology in lookup.topologies().filter(network=onto)
+    )
+    plant = replace(revisions.plant_of(onto.current), name=onto.name, topologies=known)
+    return formats.read_topologies(sources, plant, options, name)

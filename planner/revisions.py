@@ -5,12 +5,13 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from planner import formats, models
 from planner.errors import ConflictError
 from planner.naming import Names
+from planner.succession import Succession
 
 
 def digest(records: Iterable[Sequence[Any]]) -> str:
@@ -180,7 +181,16 @@ def without_route(link: formats.Link) -> formats.Link:
     return replace(link, route=(), wavelength=None)
 
 
-def store_plant(network: models.Network, plant: formats.Network, changes: list[str], by: str) -> None:
+def succession(network: int, **which: Any) -> Succession:
+    """What became of ids in those of a network's revisions that pass the filter `which`."""
+    rows = models.NetworkRevision.objects.filter(network=network, **which).exclude(succession={})
+    steps = (Succession(**step) for step in rows.order_by("number").values_list("succession", flat=True))
+    return reduce(Succession.then, steps, Succession())
+
+
+def store_plant(
+    network: models.Network, plant: formats.Network, changes: list[str], by: str, ids: Succession
+) -> None:
     """Make this the network's current revision."""
     revision = models.NetworkRevision.objects.create(
         network=network,
@@ -193,6 +203,7 @@ def store_plant(network: models.Network, plant: formats.Network, changes: list[s
         fiber_count=len(plant.fibers),
         risk_group_count=len(plant.risk_groups),
         total_km=total_km(plant),
+        succession=ids.stored(),
         left_out=[(f.id, f.a, f.b, f.name, f.aliases) for f in plant.left_out_fibers],
     )
     site_rows = models.Site.objects.bulk_create(

@@ -9,6 +9,7 @@ from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Count, Exists, OuterRef
 
 from planner import formats, models, revisions
+from planner.errors import NotFoundError
 from planner.naming import Names
 
 _NO_ROUTE = "it has no route"
@@ -28,10 +29,15 @@ def not_on_record(down: Mapping[str, str]) -> list[str]:
     return [link for link, why in down.items() if why.startswith(_NO_ROUTE)]
 
 
-def lightpaths_of(routing: models.Routing | None) -> dict[str, formats.Link]:
-    """The routing as it was stored, by link id."""
+def lightpaths_of(
+    routing: models.Routing | None, on: models.NetworkRevision | None = None
+) -> dict[str, formats.Link]:
+    """The routing by link id: as it was stored, or in the ids that its sites and fibers have `on` a later plant."""
     if routing is None:
         return {}
+    if on is not None and on.pk != routing.network_revision_id:
+        ids = revisions.succession(on.network_id, pk__gt=routing.network_revision_id, pk__lte=on.pk)
+        return {key: ids.link(link) for key, link in lightpaths_of(routing).items()}
     routes: dict[tuple[Any, ...], list[str]] = defaultdict(list)
     hops = models.Hop.objects.filter(lightpath__routing=routing).order_by("lightpath", "position")
     for *link, fiber in hops.values_list(
@@ -57,15 +63,14 @@ def carry_over(
     routed, down, names = [], {}, Names(plant)
     for link in links:
         old = lightpaths.get(link.id)
-        route = () if old is None else old.route if old.a == link.a else old.route[::-1]
-        route = tuple(merged.get(name, name) for name in route)
+        route = tuple(merged.get(name, name) for name in old.route) if old else ()
         if not link.needs_route:
             pass
         elif old is None:
             down[link.id] = f"{_NO_ROUTE} on record"
         elif gone := [name for name in route if name not in fibers]:
             down[link.id] = f"its route uses {', '.join(gone)}, no longer in the plant"
-        elif not _leads(link, [fibers[name] for name in route]):
+        elif not (route := _in_order(link, [fibers[name] for name in route])):
             down[link.id] = (
                 f"its route no longer leads from {names('site', link.a)} to {names('site', link.b)}"
             )
@@ -76,24 +81,31 @@ def carry_over(
     return Routed(tuple(routed), down)
 
 
-def _leads(link: formats.Link, route: Sequence[formats.Fiber]) -> bool:
-    visited = [link.a]
-    for fiber in route:
-        if visited[-1] not in (fiber.a, fiber.b):
-            return False
-        visited.append(fiber.b if visited[-1] == fiber.a else fiber.a)
-    return visited[-1] == link.b and len(set(visited)) == len(visited)
+def _in_order(link: formats.Link, fibers: Sequence[formats.Fiber]) -> tuple[str, ...]:
+    """The fibers' ids from `a` to `b`, or none unless they are a simple path between the two."""
+    at: dict[str, list[formats.Fiber]] = defaultdict(list)
+    for fiber in fibers:
+        at[fiber.a].append(fiber)
+        at[fiber.b].append(fiber)
+    here, route = link.a, list[str]()
+    while len(onward := [fiber for fiber in at.pop(here, ()) if fiber.id not in route[-1:]]) == 1:
+        route.append(onward[0].id)
+        here = onward[0].b if here == onward[0].a else onward[0].a
+    return tuple(route) if here == link.b and len(route) == len(fibers) else ()
 
 
 def today(topology: models.Topology, routing: models.Routing | None) -> Routed:
     """A routing of the topology on the current inventory."""
     plant = revisions.plant_of(topology.network.current)
-    return carry_over(lightpaths_of(routing), plant, revisions.links_of(topology.current))
+    lightpaths = lightpaths_of(routing, topology.network.current)
+    return carry_over(lightpaths, plant, revisions.links_of(topology.current))
 
 
 def used_by_others(topology: models.Topology) -> dict[str, tuple[int, frozenset[int]]]:
     """By fiber id, how many channels the plant's other topologies have in service, and the known wavelengths."""
-    others = topology.network.topologies.exclude(pk=topology.pk).filter(in_service__isnull=False)
+    others = topology.network.topologies.exclude(pk=topology.pk).filter(
+        in_service__isnull=False, archived_at=None
+    )
     still_a_link = models.Link.objects.filter(
         revision=OuterRef("lightpath__routing__topology__revision"), key=OuterRef("lightpath__link__key")
     )
@@ -150,4 +162,20 @@ def put_in_service(topology: models.Topology, routing: models.Routing, by: str) 
 
 def lock(network: models.Network) -> models.Network:
     """Wait for other imports, edits and adoptions on this plant, and return the network as it is then."""
-    return models.Network.objects.select_for_update(no_key=True).get(pk=network.pk)
+    if (
+        locked := models.Network.objects.select_for_update(no_key=True).filter(pk=network.pk).first()
+    ) is None:
+        raise NotFoundError(f"The network {network} has been deleted.")
+    return locked
+
+
+def locked(
+    subject: models.Network | models.Topology,
+) -> tuple[models.Network, models.Network | models.Topology]:
+    """Like `lock`, for a network or a topology. Returns the network, and the subject as it is then."""
+    network = lock(subject if isinstance(subject, models.Network) else subject.network)
+    if isinstance(subject, models.Network):
+        return network, network
+    if (topology := network.topologies.filter(pk=subject.pk).first()) is None:
+        raise NotFoundError(f"{subject} has been deleted.")
+    return network, topology

@@ -9,7 +9,7 @@ from planner.models import Routing
 from solver.cases import Case
 from solver.engine.kernels.compiler import ready
 from solver.models import Point
-from solver.standing import evaluations, following, proposals, results, sentences, terms
+from solver.standing import doubts, evaluations, following, proposals, results, sentences, terms
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def adopt(routing: Routing, by: str) -> Adopted:
         summary=summary + sentences.cost(judgment),
         change=judgment.change,
         effect=sentences.effect(judgment),
-        assumptions=case.assumptions,
+        assumptions=tuple(doubts.assumptions(case, routing)),
         warnings=tuple(judgment.warnings),
     )
 

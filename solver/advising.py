@@ -14,7 +14,7 @@ from solver.engine import advice
 from solver.jobs import Conclusion, Job
 from solver.models import NightlySettings, Run
 from solver.options import Options
-from solver.standing import evaluations, loads, proposals, results, sentences
+from solver.standing import doubts, evaluations, loads, proposals, results, sentences
 
 _STEP_COLUMNS = {
     "Link": "link", "From": "a_name", "To": "b_name", "Old route": "old_route", "New route": "new_route",
@@ -49,7 +49,7 @@ def advise(job: Job) -> Conclusion:
                 "tried": list(map(asdict, tried)),
                 "run": run.pk,
                 "limits": case.problem.limits,
-                "assumptions": case.assumptions,
+                "assumptions": doubts.assumptions(case, case.topology.in_service),
             }
         )
 
@@ -66,7 +66,7 @@ def what_if(case: Case, routing: Routing, failed: Sequence[str], time_limit: flo
         results.subject(case)
         | asdict(answer)
         | {"routing": routing.pk, "in_service": routing == case.topology.in_service, "failed": failed}
-        | {"site_failures": case.problem.site_failures, "assumptions": case.assumptions}
+        | {"site_failures": case.problem.site_failures, "assumptions": doubts.assumptions(case, routing)}
         | loads.notes(case)
     )
 
@@ -88,7 +88,7 @@ def exposure(case: Case, routing: Routing, options: Options) -> dict[str, Any]:
     ranked = advice.exposure(case.problem, routes, failures=rates, time_limit=options.time_limit)
     return (
         results.subject(case)
-        | {"routing": routing.pk, "basis": basis, "assumptions": case.assumptions}
+        | {"routing": routing.pk, "basis": basis, "assumptions": doubts.assumptions(case, routing)}
         | loads.notes(case)
         | asdict(ranked)
     )
@@ -129,7 +129,7 @@ def work_order(
         summary += sentences.cost(judgment)
     ends: dict[str, Any] = {"from": before and before.pk, "to": after.pk, "site_failures": site_failures}
     ends["summary"] = summary + " Sites can fail too." * site_failures
-    notes = {"assumptions": case.assumptions, "warnings": warnings} | loads.notes(case)
+    notes = {"assumptions": doubts.assumptions(case, after), "warnings": warnings} | loads.notes(case)
     steps = [asdict(step) | _in_words(step, case.names) for step in order.steps]
     return results.subject(case) | ends | notes | asdict(order) | {"steps": steps}
 

@@ -15,7 +15,7 @@ from solver.jobs import Conclusion, Job
 from solver.models import Run
 from solver.options import Options
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations, loads, proposals, results
+from solver.standing import doubts, evaluations, loads, proposals, results
 
 
 def import_demands(
@@ -62,7 +62,7 @@ def traffic(case: Case, routing: Routing, options: Options, seconds: float | Non
         "down": list(routed.down),
         "summary": " ".join(loads.verdict(found, case.names)),
         "model": loads.MODEL,
-        "assumptions": case.assumptions,
+        "assumptions": doubts.assumptions(case, routing),
     }
 
 
@@ -109,7 +109,7 @@ def upgrade(job: Job) -> Conclusion:
             "capacity": {link.id: link.gbps for link in case.problem.links},
             "rerouted": rerouted,
             **loads.notes(case),
-            "assumptions": case.assumptions,
+            "assumptions": doubts.assumptions(case, routing),
             "warnings": [*_beyond_capacity(case, today), *(plan.warnings if plan else ())],
             "run": run.pk,
         }

@@ -19,10 +19,16 @@ class Case:
     plant: formats.Network
     in_service: routings.Routed
     problem: engine.Problem
-    #: What every verdict on it rests on, as sentences.
+    #: What every verdict on it rests on, as sentences. `standing.doubts` adds those of one routing.
     assumptions: tuple[str, ...] = ()
     #: Whether the demands were made from a total.
     estimated_demands: bool = False
+    #: Of the plant, if that is not the one which was current.
+    past: models.NetworkRevision | None = None
+
+    @property
+    def revision(self) -> models.NetworkRevision:
+        return self.past or self.topology.network.current
 
     @cached_property
     def names(self) -> Names:
@@ -35,7 +41,7 @@ class Case:
         site_failures: bool = False,
         constraints: engine.Constraints | None = None,
     ) -> "Case":
-        topology = lookup.topologies().get(pk=topology.pk)
+        topology = lookup.again(topology)
         plant, live = (
             revisions.plant_of(topology.network.current),
             routings.today(topology, topology.in_service),
@@ -59,18 +65,19 @@ class Case:
             revisions.plant_of(evaluation.network_revision),
             revisions.links_of(evaluation.topology_revision),
         )
-        routed = routings.carry_over(routings.lightpaths_of(evaluation.routing), plant, links)
+        lightpaths = routings.lightpaths_of(evaluation.routing, evaluation.network_revision)
+        routed = routings.carry_over(lightpaths, plant, links)
         assumed = tuple(assumptions.of(plant, revisions.document_of(evaluation.topology_revision, links)))
-        topology = lookup.topologies().get(pk=evaluation.routing.topology_id)
-        return cls(
-            topology, plant, routed, problem_of(plant, routed.links, evaluation.site_failures), assumed
-        )
+        topology = lookup.topologies(archived_too=True).get(pk=evaluation.routing.topology_id)
+        problem = problem_of(plant, routed.links, evaluation.site_failures)
+        return cls(topology, plant, routed, problem, assumed, past=evaluation.network_revision)
 
     def routed(self, routing: models.Routing) -> routings.Routed:
         """What works of a stored routing on this inventory."""
-        if routing == self.topology.in_service:
+        if routing == self.topology.in_service and self.past is None:
             return self.in_service
-        return routings.carry_over(routings.lightpaths_of(routing), self.plant, self.in_service.links)
+        lightpaths = routings.lightpaths_of(routing, self.revision)
+        return routings.carry_over(lightpaths, self.plant, self.in_service.links)
 
     def choose(self, number: int | None) -> models.Routing:
         """The routing with this id; by default the one in service, else the newest."""

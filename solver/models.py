@@ -161,7 +161,7 @@ class Run(models.Model):
         TopologyRevision, models.PROTECT, null=True, related_name="+", db_index=False
     )
     #: The routing that was in service.
-    baseline = models.ForeignKey(Routing, models.PROTECT, null=True, related_name="+", db_index=False)
+    baseline = models.ForeignKey(Routing, models.PROTECT, null=True, related_name="+")
     #: The routing that it found or measured.
     routing = models.ForeignKey(Routing, models.PROTECT, null=True, related_name="runs")
     #: Whether that routing is safer than the baseline or repairs it, and so is worth adopting.
@@ -203,7 +203,7 @@ class Point(models.Model):
     #: "in service", or an algorithm.
     series = models.CharField(max_length=20)
     at = models.DateTimeField(default=timeline.now, db_index=True)
-    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="+", db_index=False)
+    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="+")
     #: The best that was proved possible under the topology's nightly constraints.
     upper_bound = models.PositiveIntegerField()
     #: Whether that bound may be owed to limits, so that it could be higher without them.
@@ -241,6 +241,8 @@ class Review(models.Model):
     proposal = models.ForeignKey(Evaluation, models.CASCADE, null=True, related_name="+", db_index=False)
     change = models.CharField(max_length=10, blank=True)
     effect = models.TextField(blank=True)
+    #: The assumptions that undecided trenches add to the verdict on the routing in service.
+    doubts = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"review of {self.topology}"

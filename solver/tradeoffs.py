@@ -8,7 +8,7 @@ from solver import engine
 from solver.cases import Case
 from solver.jobs import Conclusion, Job
 from solver.models import Evaluation, Run
-from solver.standing import evaluations, loads, proposals, results, sentences
+from solver.standing import doubts, evaluations, loads, proposals, results, sentences
 from solver.standing.proposals import Judgment
 
 ALGORITHM = "tradeoff"
@@ -46,7 +46,7 @@ def trace(job: Job) -> Conclusion:
             **{name: getattr(curve, name) for name in _OF_THE_CURVE},
             "summary": sentences.of_plan(case, best, curve.upper_bound, live),
             "basis": best.downtime_basis,
-            "assumptions": case.assumptions,
+            "assumptions": doubts.assumptions(case, best.routing),
             "warnings": list(dict.fromkeys([*curve.warnings, *_caveats(judgments, stored)])),
             "run": run.pk,
         }

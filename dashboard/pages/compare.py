@@ -21,7 +21,7 @@ from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
 from solver.models import Run
-from solver.standing import activity, loads, offers, proposals, sentences, terms
+from solver.standing import activity, doubts, loads, offers, proposals, sentences, terms
 from solver.standing.overview import Standing
 from solver.standing.proposals import Judgment
 
@@ -115,7 +115,9 @@ def page(view: View) -> Page:
         dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}),
         plans.chart(run, new, judgments[1]),
         dmc.Grid(columns),
-        widgets.assumptions([*case.assumptions, *loads.notes(case).get("traffic_notes", ())]),
+        widgets.assumptions(
+            [*doubts.assumptions(case, pair[1]), *loads.notes(case).get("traffic_notes", ())]
+        ),
     ]
     if moves:
         shown.content.append(_moves(view, case.names, moves))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from dashboard import widgets
 from dashboard.navigation import View
-from planner import routings
+from planner import formats, routings
 from planner.errors import NotFoundError
 from planner.models import Adoption, NetworkRevision, Routing, TopologyRevision
 from planner.phrases import counted, named
@@ -40,6 +40,10 @@ def scene_of(view: View, standing: Standing) -> Scene:
     return Scene(case, routing, case.routed(routing), evaluations.stored(case, routing))
 
 
+def _differs(old: formats.Link, new: formats.Link) -> bool:
+    return (set(old.route), old.wavelength) != (set(new.route), new.wavelength)
+
+
 def what_changed(point: Point) -> list[str]:
     """What happened between this point of history and the last one before it that was any different."""
     now, same_series = point.evaluation, point.topology.points.filter(series=point.series)
@@ -59,17 +63,16 @@ def what_changed(point: Point) -> list[str]:
         line for revisions in (plants, links) for revision in revisions.reverse() for line in revision.changes
     ]
     if then.routing != now.routing:
-        old, new = routings.lightpaths_of(then.routing), routings.lightpaths_of(now.routing)
-        moved = [name for name, link in new.items() if old.get(name) != link]
+        old, new = (routings.lightpaths_of(each.routing, now.network_revision) for each in (then, now))
+        moved = [name for name, link in new.items() if name not in old or _differs(old[name], link)]
         adoption = Adoption.objects.filter(routing=now.routing, created_at__lte=point.at).first()
         how = (
             f"was put in service by {adoption.created_by}"
             if adoption and point.series == Point.IN_SERVICE
             else "was found"
         )
-        lines.append(
-            f"Routing {now.routing_id} {how}. It differs in {counted(len(moved), 'lightpath')}: {named(moved)}."
-        )
+        differs = f" It differs in {counted(len(moved), 'lightpath')}: {named(moved)}." * bool(moved)
+        lines.append(f"Routing {now.routing_id} {how}.{differs}")
     if then.mclc != now.mclc:
         lines.append(f"MCLC went from {then.mclc} to {now.mclc}.")
     elif then.min_cuts != now.min_cuts and then.min_cuts and now.min_cuts:

@@ -17,7 +17,7 @@ from planner.phrases import counted, named
 from solver import advising
 from solver.errors import REFUSALS
 from solver.models import Point
-from solver.standing import activity, sentences
+from solver.standing import activity, doubts, sentences
 from solver.standing.overview import Standing
 
 _WHAT_IF_SECONDS = 3
@@ -166,7 +166,11 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
                 "plain", None, "The slower metrics have not been measured for this routing.", measure
             )
         )
-    return [*parts, dmc.Grid(tiles, align="stretch"), widgets.assumptions(scene.case.assumptions)]
+    return [
+        *parts,
+        dmc.Grid(tiles, align="stretch"),
+        widgets.assumptions(doubts.assumptions(scene.case, scene.routing)),
+    ]
 
 
 def _risk_options(names: Names, chosen: list[str]) -> list[dict[str, str]]:

@@ -52,7 +52,7 @@ class PartViewSet(viewsets.GenericViewSet[Any]):
     def _edited(
         self, key: str | None, values: dict[str, Any] | None, code: int = status.HTTP_200_OK
     ) -> Response:
-        values = values and {name: _frozen(value) for name, value in values.items()}
+        values = values and serializers.frozen(values)
         report = self.edit(key, values, self._query().get("revision"))
         return Response(serializers.ImportReportSerializer(report).data, code)
 
@@ -81,10 +81,6 @@ class PartViewSet(viewsets.GenericViewSet[Any]):
         return self._edited(id, None)
 
 
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
 @_documented(OpenApiParameter("network", str, "path"))
 class PlantPartViewSet(PartViewSet):
     part: ClassVar[editing.Part]
@@ -101,9 +97,9 @@ class PlantPartViewSet(PartViewSet):
         return list(getattr(self.plant, self.part))
 
     def edit(self, key: str | None, values: dict[str, Any] | None, based_on: int | None) -> ImportReport:
-        network = self._network()
-        based_on = based_on or network.current.number
-        return editing.edit_plant(network, self.part, key, values, based_on=based_on, by=author(self.request))
+        return editing.edit_plant(
+            self._network(), self.part, key, values, based_on=based_on, by=author(self.request)
+        )
 
 
 class SiteViewSet(PlantPartViewSet):
@@ -143,6 +139,4 @@ class LinkViewSet(PartViewSet):
         return revisions.links_of(get_object_or_404(topology.revisions, number=revision))
 
     def edit(self, key: str | None, values: dict[str, Any] | None, based_on: int | None) -> ImportReport:
-        topology = self._topology()
-        based_on = based_on or topology.current.number
-        return editing.edit_links(topology, key, values, based_on=based_on, by=author(self.request))
+        return editing.edit_links(self._topology(), key, values, based_on=based_on, by=author(self.request))

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planner import formats, models
+from planner import editing, formats, models
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
 
 
@@ -96,7 +96,16 @@ class NetworkSerializer(serializers.ModelSerializer[models.Network]):
 
     class Meta:
         model = models.Network
-        fields = ["name", "revision", "sites", "fibers", "risk_groups", "total_km", "is_sample"]
+        fields = [
+            "name",
+            "revision",
+            "sites",
+            "fibers",
+            "risk_groups",
+            "total_km",
+            "is_sample",
+            "archived_at",
+        ]
 
 
 class RevisionSerializer(serializers.Serializer[Any]):
@@ -115,7 +124,7 @@ class TopologySerializer(serializers.ModelSerializer[models.Topology]):
 
     class Meta:
         model = models.Topology
-        fields = ["id", "network", "name", "revision", "links", "demands", "in_service"]
+        fields = ["id", "network", "name", "revision", "links", "demands", "in_service", "archived_at"]
 
 
 class ExportQuery(Input):
@@ -169,4 +178,95 @@ class ImportReportSerializer(serializers.Serializer[Any]):
     topologies = ImportedTopologySerializer(many=True)
     lightpaths_touched = TouchedLightpathSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
+    cautions = serializers.ListField(child=serializers.CharField())
     assumptions = serializers.ListField(child=serializers.CharField())
+
+
+class DoneSerializer(serializers.Serializer[Any]):
+    network = serializers.CharField()
+    topology = serializers.CharField(allow_null=True)
+    changed = serializers.BooleanField()
+    summary = serializers.CharField()
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+class ArchiveSerializer(Input):
+    undo = serializers.BooleanField(default=False)
+
+
+class RenameSerializer(Input):
+    name = _name()
+
+
+class RevertSerializer(Input):
+    revision = serializers.IntegerField(
+        min_value=1, max_value=LARGEST_INTEGER, help_text="The one to go back to."
+    )
+    dry_run = serializers.BooleanField(default=False)
+
+
+class DemandSerializer(Input):
+    def get_fields(self) -> dict[str, Any]:
+        return {"from": _name(source="source"), "to": _name(source="target"), "gbps": Real(min_value=0)}
+
+
+RECORDS: dict[str, type[Input]] = {
+    "sites": SiteSerializer,
+    "fibers": FiberSerializer,
+    "risk_groups": RiskGroupSerializer,
+    "links": LinkSerializer,
+    "demands": DemandSerializer,
+}
+
+
+def frozen(values: dict[str, Any]) -> dict[str, Any]:
+    """With tuples for lists, as documents have them."""
+
+    def freeze(value: Any) -> Any:
+        return tuple(map(freeze, value)) if isinstance(value, list) else value
+
+    return {name: freeze(value) for name, value in values.items()}
+
+
+class EditSerializer(Input):
+    part = serializers.ChoiceField(editing.PARTS)
+    topology = _name(required=False, help_text="Its name, for links and demands.")
+    id = _name(required=False, help_text="Without it, the record is added. A demand has none.")
+    values = serializers.DictField(
+        required=False, help_text="Without them, the record is removed. A demand is removed by a gbps of 0."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> editing.Edit:
+        part, key, values = attrs["part"], attrs.get("id"), attrs.get("values")
+        if ("topology" in attrs) != (part in editing.OF_TOPOLOGIES):
+            raise serializers.ValidationError(
+                {"topology": ["Give it for links and demands, and only for them."]}
+            )
+        if part == "demands" and key is not None:
+            raise serializers.ValidationError(
+                {"id": ["A demand has none. Give its from, to and gbps as values."]}
+            )
+        if key is None or values is not None:
+            values = frozen(RECORDS[part].read(values or {}, partial=key is not None))
+        return editing.Edit(part, key, values, attrs.get("topology", ""))
+
+
+class BatchSerializer(Input):
+    revision = serializers.IntegerField(
+        min_value=1,
+        max_value=LARGEST_INTEGER,
+        required=False,
+        help_text="Of the plant, as you saw it. 409 if it is old.",
+    )
+    topologies = serializers.DictField(
+        child=serializers.IntegerField(min_value=0, max_value=LARGEST_INTEGER),
+        default=dict,
+        help_text="Likewise, by a topology's name. 0 starts a new one.",
+    )
+    dry_run = serializers.BooleanField(default=False)
+    edits = EditSerializer(many=True, allow_empty=False)
+
+    def validate_topologies(self, seen: dict[str, int]) -> dict[str, int]:
+        for name in seen:
+            formats.check_name(name)
+        return seen

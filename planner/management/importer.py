@@ -16,7 +16,21 @@ from planner.reading import read_options
 _MOST_TOUCHED_SHOWN = 40
 
 
-class ImportCommand(Command):
+class ReportingCommand(Command):
+    def show(self, report: ImportReport) -> None:
+        self.say(*(f"Caution: {caution}" for caution in report.cautions))
+        self.emit(asdict(report), report.headline, *(f"  {line}" for line in report.details))
+        if touched := report.lightpaths_touched:
+            self.say(f"Lightpaths in service that this touches: {len(touched)}")
+            self.say(*(f"  {t.topology}: {t.link} {t.effect}" for t in touched[:_MOST_TOUCHED_SHOWN]))
+            if touched[_MOST_TOUCHED_SHOWN:]:
+                self.say("  … --json lists them all")
+        self.say(*(f"Assumed: {sentence}" for sentence in report.assumptions))
+        for warning in () if self.json else report.warnings:
+            self.warn(warning)
+
+
+class ImportCommand(ReportingCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
             "--dry-run", action="store_true", help="show what would change, and store nothing"
@@ -75,14 +89,3 @@ class ImportCommand(Command):
                 with path.open("rb") as file:
                     sources.append(formats.Source(path.name, file.read(most)))
         return sources
-
-    def show(self, report: ImportReport) -> None:
-        self.emit(asdict(report), report.headline, *(f"  {line}" for line in report.details))
-        if touched := report.lightpaths_touched:
-            self.say(f"Lightpaths in service that this touches: {len(touched)}")
-            self.say(*(f"  {t.topology}: {t.link} {t.effect}" for t in touched[:_MOST_TOUCHED_SHOWN]))
-            if touched[_MOST_TOUCHED_SHOWN:]:
-                self.say("  … --json lists them all")
-        self.say(*(f"Assumed: {sentence}" for sentence in report.assumptions))
-        for warning in () if self.json else report.warnings:
-            self.warn(warning)

@@ -1,6 +1,8 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+import planner.timeline
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -23,6 +25,43 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "matrices",
+            },
+        ),
+        migrations.CreateModel(
+            name="Survey",
+            fields=[
+                (
+                    "revision",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="planner.networkrevision",
+                    ),
+                ),
+                ("courses_digest", models.CharField(db_index=True, max_length=64)),
+                ("trenches", models.JSONField()),
+                ("count", models.PositiveIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="TrenchDecision",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("trench", models.JSONField()),
+                ("status", models.CharField(max_length=10)),
+                ("group", models.CharField(blank=True, max_length=200)),
+                ("created_at", models.DateTimeField(default=planner.timeline.now)),
+                ("created_by", models.CharField(max_length=200)),
+            ],
+            options={
+                "ordering": ["pk"],
             },
         ),
         migrations.RemoveConstraint(
@@ -70,6 +109,11 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
+            model_name="network",
+            name="archived_at",
+            field=models.DateTimeField(null=True),
+        ),
+        migrations.AddField(
             model_name="networkrevision",
             name="assumptions",
             field=models.JSONField(default=list),
@@ -78,6 +122,11 @@ class Migration(migrations.Migration):
             model_name="networkrevision",
             name="left_out",
             field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
+            model_name="networkrevision",
+            name="succession",
+            field=models.JSONField(default=dict),
         ),
         migrations.AddField(
             model_name="riskgroup",
@@ -100,6 +149,11 @@ class Migration(migrations.Migration):
             field=models.TextField(blank=True, default=""),
         ),
         migrations.AddField(
+            model_name="topology",
+            name="archived_at",
+            field=models.DateTimeField(null=True),
+        ),
+        migrations.AddField(
             model_name="topologyrevision",
             name="assumptions",
             field=models.JSONField(default=list),
@@ -119,6 +173,41 @@ class Migration(migrations.Migration):
                 to="planner.topologyrevision",
             ),
         ),
+        migrations.AlterField(
+            model_name="fiber",
+            name="a",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.site"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="fiber",
+            name="b",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.site"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="hop",
+            name="fiber",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.fiber"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="lightpath",
+            name="link",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.link"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="member",
+            name="fiber",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.fiber"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="link",
             constraint=models.CheckConstraint(
@@ -131,6 +220,15 @@ class Migration(migrations.Migration):
             name="matrix",
             field=models.ForeignKey(
                 null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.matrix"
+            ),
+        ),
+        migrations.AddField(
+            model_name="trenchdecision",
+            name="network",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="trench_decisions",
+                to="planner.network",
             ),
         ),
     ]

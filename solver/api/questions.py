@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from planner import exporting, lookup, revisions
 from planner.api.conventions import FILE_RESPONSE, IdFilter, author, download
-from planner.api.serializers import ExportQuery, ImportReportSerializer
+from planner.api.serializers import DemandSerializer, ExportQuery, ImportReportSerializer
 from planner.api.views import exported, reported, uploaded
 from planner.models import Routing
 from planner.reading import read_options
@@ -24,7 +24,7 @@ from solver.configuring import configure
 from solver.inputs import NightlySettingsSerializer
 from solver.models import NightlySettings
 from solver.options import Options
-from solver.standing import proposals, results, terms
+from solver.standing import doubts, proposals, results, terms
 
 
 class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
@@ -69,7 +69,7 @@ class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
 
 class DemandViewSet(viewsets.GenericViewSet[Any]):
     parser_classes = [parsers.MultiPartParser]
-    serializer_class = serializers.DemandSerializer
+    serializer_class = DemandSerializer
     filter_backends = []
 
     @extend_schema(parameters=[OpenApiParameter("topology", int, "path")])
@@ -125,7 +125,7 @@ class RoutingViewSet(viewsets.ReadOnlyModelViewSet[Routing]):
         more = {
             "adoptable": not found.objections,
             "mclc": found.evaluation.mclc,
-            "assumptions": case.assumptions,
+            "assumptions": doubts.assumptions(case, routing),
         }
         more |= {name: getattr(found, name) for name in ("objections", "worthwhile", "warnings")}
         return Response(serializers.JudgmentSerializer(results.of_judgment(found) | more).data)
@@ -142,7 +142,7 @@ class RoutingViewSet(viewsets.ReadOnlyModelViewSet[Routing]):
     @action(detail=True)
     def export(self, request: Request, pk: str) -> HttpResponse:
         """Today's plant and the topology, with this routing's routes."""
-        routing = self.get_object()
+        routing = lookup.routing(self.get_object().pk)
         document = exporting.current_document(routing.topology.network, [routing.topology], routing)
         return exported(request, document, f"routing-{routing.pk}")
 

@@ -6,9 +6,11 @@ from planner import models as inventory
 from planner import routings
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
 from planner.api.serializers import ReadingSerializer
-from solver import models
+from planner.trenches import Reach
+from solver import models, trenching
 from solver.cases import Case
 from solver.inputs import DECLARED, field_of
+from solver.standing import doubts
 from solver.standing.overview import Standing
 
 #: These are answered within the request, and must not hold up a web process for long.
@@ -154,7 +156,7 @@ class EvaluationSerializer(EvaluationSummarySerializer):
         ]  # fmt: skip
 
     def get_assumptions(self, evaluation: models.Evaluation) -> list[str]:
-        return list(Case.as_of(evaluation).assumptions)
+        return doubts.assumptions(Case.as_of(evaluation), evaluation.routing)
 
 
 class PointSerializer(serializers.ModelSerializer[models.Point]):
@@ -234,10 +236,18 @@ class NewDemandsSerializer(ReadingSerializer):
     remove = serializers.BooleanField(default=False, help_text="In place of files: leave it without demands.")
 
 
-class DemandSerializer(serializers.Serializer[Any]):
-    def get_fields(self) -> dict[str, Any]:
-        ends = {"from": serializers.CharField(source="source"), "to": serializers.CharField(source="target")}
-        return {**ends, "gbps": serializers.FloatField()}
+class ReachQuery(Input):
+    within = Real(min_value=0, default=Reach.within, help_text="Meters.")
+    min_km = Real(min_value=0, default=Reach.min_km)
+    site_radius = Real(min_value=0, default=Reach.site_radius, help_text="km.")
+
+
+class TrenchDecisionSerializer(ReachQuery):
+    decision = serializers.ChoiceField(trenching.DECISIONS)
+    only = _names(
+        default=list, help_text="Trench ids. Default: all that are undecided, or for reopen dismissed."
+    )
+    revision = _count(1, help_text="Of the plant, as you saw it. 409 if it is old.")
 
 
 class WorkOrderQuery(QuickQuery):

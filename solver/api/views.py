@@ -15,7 +15,7 @@ from planner.api.conventions import IdFilter, author
 from planner.api.views import TopologyFilter
 from planner.models import Adoption, Topology
 from solver import models
-from solver.api import questions, serializers
+from solver.api import plants, questions, serializers
 from solver.inputs import NewRunSerializer
 from solver.options import Options
 from solver.standing import overview
@@ -134,6 +134,7 @@ class OverviewViewSet(viewsets.GenericViewSet[Topology]):
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("overview", OverviewViewSet, "overview"),
+    ("networks", plants.PlantViewSet, "plant"),
     ("topologies", questions.TopologyQuestionViewSet, "topology-question"),
     ("topologies/(?P<topology>[0-9]+)/demands", questions.DemandViewSet, "demand"),
     ("routings", questions.RoutingViewSet, "routing"),

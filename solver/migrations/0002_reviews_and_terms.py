@@ -47,6 +47,20 @@ class Migration(migrations.Migration):
             field=models.FloatField(null=True),
         ),
         migrations.AlterField(
+            model_name="point",
+            name="evaluation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="solver.evaluation"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="run",
+            name="baseline",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="planner.routing"
+            ),
+        ),
+        migrations.AlterField(
             model_name="run",
             name="kind",
             field=models.CharField(choices=solver.kinds.choices, max_length=10),
@@ -68,6 +82,7 @@ class Migration(migrations.Migration):
                 ("shares", models.BooleanField()),
                 ("change", models.CharField(blank=True, max_length=10)),
                 ("effect", models.TextField(blank=True)),
+                ("doubts", models.JSONField(default=list)),
                 (
                     "best",
                     models.ForeignKey(

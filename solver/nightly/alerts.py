@@ -2,13 +2,15 @@
 
 from django.db.models import QuerySet
 
+from planner import revisions
 from planner.phrases import counted, named
 from solver.cases import Case
 from solver.engine.metrics.weakest import single_points, stretches
 from solver.models import Evaluation, NightlySettings, Point, Run
-from solver.standing import evaluations, loads, sentences
+from solver.standing import doubts, evaluations, loads, sentences
 
 _MOST_NAMED = 5
+_REPORTED = (Run.Status.SUCCEEDED, Run.Status.FAILED)
 
 
 def of(case: Case, settings: NightlySettings, live: Evaluation | None) -> list[str]:
@@ -31,13 +33,26 @@ def of(case: Case, settings: NightlySettings, live: Evaluation | None) -> list[s
     return alerts + evaluations.broken_limits(case, case.problem.in_service)[:3]
 
 
+def of_trenches(case: Case) -> tuple[list[str], list[str]]:
+    """The ids of the undecided trenches that would lower the verdict, and an alert if the last night lacked any."""
+    if not (found := doubts.culprits(case, case.topology.in_service)):
+        return [], []
+    nights = case.topology.runs.filter(
+        kind=Run.Kind.NIGHTLY, status__in=_REPORTED, result__has_key="trenches"
+    )
+    known = nights.values_list("result__trenches", flat=True).first() or ()
+    new = [trench.claim(case.names) for trench in found if trench.id not in known]
+    alert = (
+        f"It is less safe than it looks if {named(new, _MOST_NAMED)}. Accept or dismiss that with trenches."
+    )
+    return [trench.id for trench in found], [alert] * bool(new)
+
+
 def _since_last_night(case: Case, live: Evaluation) -> QuerySet[Point]:
     points = case.topology.points.filter(
         series=Point.IN_SERVICE, evaluation__site_failures=live.site_failures
     )
-    reported = points.filter(
-        run__kind=Run.Kind.NIGHTLY, run__status__in=[Run.Status.SUCCEEDED, Run.Status.FAILED]
-    )
+    reported = points.filter(run__kind=Run.Kind.NIGHTLY, run__status__in=_REPORTED)
     return points.filter(at__gte=last_night.at) if (last_night := reported.last()) else points
 
 
@@ -46,7 +61,10 @@ def _new_single_points(case: Case, earlier: Evaluation, live: Evaluation) -> lis
     if earlier == live:
         return []
     then, problem = Case.as_of(earlier).problem, case.problem
-    old, now = single_points(then, then.in_service), single_points(problem, problem.in_service)
+    ids = revisions.succession(case.topology.network_id, pk__gt=earlier.network_revision_id)
+    old, now = dict[str, int](), single_points(problem, problem.in_service)
+    for risk, lost in single_points(then, then.in_service).items():
+        old |= dict.fromkeys(ids.follow([risk]) if risk in then.fiber_number else [ids.site(risk)], lost)
     new = sorted((risk for risk, lost in now.items() if lost > old.get(risk, 0)), key=lambda risk: -now[risk])
     stretch_of, alerts = stretches(problem, problem.in_service), []
     for risks, what in (

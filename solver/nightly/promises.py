@@ -20,8 +20,8 @@ def kept(case: Case) -> tuple[Case, list[str]]:
         if standing.proposal is None:
             continue
         holders.append(standing.topology.name)
-        today = routings.lightpaths_of(standing.topology.in_service)
-        for name, link in routings.lightpaths_of(standing.proposal.routing).items():
+        today = routings.lightpaths_of(standing.topology.in_service, case.revision)
+        for name, link in routings.lightpaths_of(standing.proposal.routing, case.revision).items():
             counts.update({*link.route} - {*(today[name].route if name in today else ())})
             for fiber in link.route if link.wavelength else ():
                 lit[fiber].add(link.wavelength or 0)

@@ -13,16 +13,19 @@ from solver.jobs import Conclusion, Job, OvertakenError
 from solver.models import Evaluation, NightlySettings, Run
 from solver.nightly import alerts, choosing, promises
 from solver.runs.reconnecting import persistently
-from solver.standing import evaluations, loads, results, sentences
+from solver.standing import doubts, evaluations, loads, results, sentences
 
 
 def replan(job: Job) -> Conclusion:
     settings = persistently(lambda: NightlySettings.of(job.case.topology))
     live = job.measure_in_service(_measuring_seconds(job), recount=True)
-    raised = persistently(lambda: alerts.of(job.case, settings, live))
+    trenches, new_trenches = persistently(lambda: alerts.of_trenches(job.case))
+    raised = persistently(lambda: alerts.of(job.case, settings, live)) + new_trenches
     # The alerts must reach the planner even if the search then fails.
     persistently(
-        lambda: Run.objects.filter(pk=job.run.pk, status=Run.Status.RUNNING).update(result={"alerts": raised})
+        lambda: Run.objects.filter(pk=job.run.pk, status=Run.Status.RUNNING).update(
+            result={"alerts": raised, "trenches": trenches}
+        )
     )
     if live is not None:
         evaluations.enrich(job.case, live, job.monitor.stop)
@@ -67,7 +70,8 @@ def replan(job: Job) -> Conclusion:
             "optimal": best.mclc >= bound,
             "in_service_mclc": None if live is None else live.mclc,
             "summary": sentences.of_plan(job.case, best, bound, live),
-            "assumptions": case.assumptions,
+            "assumptions": doubts.assumptions(case, best.routing),
+            "trenches": trenches,
             "alerts": raised + missed,
             "warnings": [*warnings, *dict.fromkeys([*choice.warnings, *(offer.caveats if offer else ())])],
         }

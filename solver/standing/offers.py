@@ -8,7 +8,7 @@ from planner.models import Adoption, Routing, Topology
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.models import NightlySettings, Point, Review, Run
-from solver.standing import evaluations, proposals, sentences, terms
+from solver.standing import doubts, evaluations, proposals, sentences, terms
 
 _MOST_CANDIDATES = 5
 
@@ -41,6 +41,7 @@ def review(topology: Topology, best: Point | None) -> Review:
     case = terms.under_settings(terms.today(topology))
     live = case.topology.in_service
     found = Review(topology=topology, best=best if best and _holds(case, best) else None)
+    found.doubts = doubts.sentences(case, live)
     if live is None or evaluations.stored(case, live):
         for routing in (each for each in candidates(topology) if evaluations.stored(case, each)):
             if (judgment := proposals.judge(case, routing)).worthwhile:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import BigIntegerField, F, OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models import BigIntegerField, Exists, F, OuterRef, Prefetch, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from planner import assumptions, formats, lookup, revisions, timeline
-from planner.models import Link, Topology
+from planner.models import Link, Survey, Topology, TrenchDecision
 from solver.models import Evaluation, Point, Review, Run
 from solver.standing import offers, sentences
 
@@ -132,6 +132,8 @@ def annotated() -> QuerySet[Topology]:
         ),
         utilization=first(live_points.order_by("-at"), "worst_utilization"),
         estimated_demands=F("revision__matrix__estimated"),
+        has_trenches=Exists(Survey.objects.filter(revision=OuterRef("network__revision"), count__gt=0)),
+        decided_id=first(TrenchDecision.objects.filter(network=OuterRef("network")).order_by("-pk")),
         best_id=first(Point.objects.filter(**mine, series="search").order_by("-at")),
         proposal_run_id=first(Run.objects.filter(**mine, improves=True).order_by("-pk")),
         night_id=first(
@@ -172,7 +174,8 @@ def standings(topologies: Iterable[Any]) -> list[Standing]:
             estimated_demands=bool(row.estimated_demands),
             change=review.change,
             effect=review.effect,
-            assumptions=assumptions.of(
+            assumptions=review.doubts
+            + assumptions.of(
                 plant,
                 formats.Topology(
                     "", tuple(leases[row.revision_id]), assumptions=tuple(row.current.assumptions)
@@ -186,24 +189,24 @@ def standings(topologies: Iterable[Any]) -> list[Standing]:
 def _reviews(rows: list[Any]) -> dict[int, Review]:
     """The judge's word on each topology. It is asked again only where something that it went by has changed."""
     neighbors = defaultdict(list)
-    others = Topology.objects.filter(network__in={row.network_id for row in rows})
+    others = Topology.objects.filter(network__in={row.network_id for row in rows}, archived_at=None)
     for network, routing in others.values_list("network", "in_service"):
         neighbors[network].append(routing)
 
     def state(row: Any, shares: bool) -> str:
         own = row.network.revision_id, row.revision_id, row.in_service_id, row.live_id, str(row.configured_at)
-        found = row.best_id, row.proposal_run_id, row.night_id
+        found = row.best_id, row.proposal_run_id, row.night_id, row.has_trenches, row.decided_id
         return revisions.digest([(*own, *found, neighbors[row.network_id] * shares)])
 
     reviews = Review.objects.in_bulk([row.pk for row in rows])
     for row in rows:
         known = reviews.get(row.pk)
-        if not (row.best_id or row.proposal_run_id):
+        if not (row.best_id or row.proposal_run_id or row.has_trenches):
             reviews[row.pk] = Review()
         elif known is None or known.state != state(row, known.shares):
             review = reviews[row.pk] = offers.review(row, Point.objects.filter(pk=row.best_id).first())
             review.state = state(row, review.shares)
-            changing = ["state", "shares", "best", "proposal", "change", "effect"]
+            changing = ["state", "shares", "best", "proposal", "change", "effect", "doubts"]
             Review.objects.bulk_create(
                 [review], update_conflicts=True, update_fields=changing, unique_fields=["pk"]
             )

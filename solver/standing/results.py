@@ -9,7 +9,7 @@ from solver.cases import Case
 from solver.engine.metrics.pairs import PairMetrics
 from solver.engine.metrics.report import Metrics
 from solver.models import Evaluation
-from solver.standing import evaluations, loads, proposals, sentences
+from solver.standing import doubts, evaluations, loads, proposals, sentences
 from solver.standing.proposals import Judgment
 
 _MEASURES = (
@@ -34,7 +34,7 @@ def of_routing(case: Case, evaluation: Evaluation, routing: engine.Routing) -> d
         "down": list(evaluation.down),
         "routes": routing.routes,
         "wavelengths": routing.wavelengths,
-        "assumptions": list(case.assumptions),
+        "assumptions": doubts.assumptions(case, evaluation.routing),
         "warnings": [*down, *evaluations.broken_limits(case, routing), *proposals.caveats(case, routing)],
     }
 

@@ -8,7 +8,7 @@ from planner.phrases import counted, listing, named
 from planner.routings import not_on_record
 from solver.cases import Case
 from solver.models import Evaluation
-from solver.standing import loads
+from solver.standing import doubts, loads
 from solver.standing.proposals import Judgment
 
 NO_GAIN = "No gain in safety over the routing in service was measured."
@@ -56,8 +56,8 @@ def assumed(result: Mapping[str, Any]) -> list[str]:
 
 def _claim(case: Case, evaluation: Evaluation, standing: str) -> str:
     words = f"{verdict(evaluation, _noun(case))} (MCLC {evaluation.mclc}{standing})"
-    if case.assumptions and evaluation.mclc > 1:
-        words += f", {provided(case.assumptions)}"
+    if evaluation.mclc > 1 and (assumptions := doubts.assumptions(case, evaluation.routing)):
+        words += f", {provided(assumptions)}"
     if unknown := not_on_record(evaluation.down):
         words += f". Without a route on record, {counted(len(unknown), 'link')} count{'s' * (not unknown[1:])} as down"
     return f"{words}."

@@ -98,7 +98,9 @@ def start_if_due() -> None:
 
 
 def enabled_topologies() -> list[Topology]:
-    return list(Topology.objects.exclude(nightly__enabled=False).select_related("network"))
+    return list(
+        Topology.objects.filter(archived_at=None).exclude(nightly__enabled=False).select_related("network")
+    )
 
 
 def _abandon(night: Night, why: str) -> None:

@@ -25,7 +25,11 @@ class Command(base.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         network_name, _, topology_name = options["target"].partition("/")
         network, path = lookup.network(network_name), options["output"]
-        chosen = lookup.target(options["target"]) if topology_name or network.topologies.exists() else []
+        chosen = (
+            lookup.target(options["target"])
+            if topology_name
+            else list(lookup.topologies().filter(network=network))
+        )
         routing = None if options["routing"] is None else lookup.routing(options["routing"], chosen or None)
         if routing and not chosen:
             raise CommandError(f"Routing {routing.pk} belongs to {routing.topology}, not to {network}.")

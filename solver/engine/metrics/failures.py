@@ -54,11 +54,11 @@ class FailureRates:
         if self.uniform is not None:
             return [self.uniform] * len(problem.risks)
         own = [
-            self._by_length(fiber.km) if fiber.failure_probability is None else fiber.failure_probability
+            self.by_length(fiber.km) if fiber.failure_probability is None else fiber.failure_probability
             for fiber in problem.fibers
         ]
         own += [group.failure_probability for group in problem.risk_groups]
-        own += [self._by_length(km) for km in _lengths_of_leases(problem)]
+        own += [self.by_length(km) for km in _lengths_of_leases(problem)]
         own += [None] * (len(problem.risks) - len(own))
         own = [self.fallback if probability is None else probability for probability in own]
         if unknown := [problem.risks[risk] for risk in sorted(needed) if own[risk] is None]:
@@ -70,7 +70,8 @@ class FailureRates:
             raise InvalidProblemError(f"The failure probability of {listing(odd)} must be from 0 to 1.")
         return [probability or 0.0 for probability in own]
 
-    def _by_length(self, km: float | None) -> float | None:
+    def by_length(self, km: float | None) -> float | None:
+        """The share of time for which so much fiber is under repair."""
         if km is None:
             return None
         down_per_up = km / 1000 * self.cuts_per_1000_km * self.repair_hours / HOURS_A_YEAR

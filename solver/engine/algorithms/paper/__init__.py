@@ -76,4 +76,4 @@ def _between_sites(problem: Problem) -> Problem:
             f"No link joins {problem.called('router', apart)} to another site, which the paper's algorithms "
             "need. Use search."
         )
-    return replace(problem, links=links)
+    return replace(problem, links=links, demands=())

@@ -1,0 +1,177 @@
+"""Sites and fibers that go on under other ids: renamed, renumbered, split at a hut, or joined again."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from planner import formats
+from planner.phrases import named
+
+#: Fibers end to end, between two sites that both plants have.
+_Chain = tuple[formats.Fiber, ...]
+
+#: Two chains are of one length if they differ by no more than this share, or these km.
+_TOLERANCE, _SLACK_KM = 0.05, 0.2
+#: Where a site has more ways through changed fibers than this, too much has changed there to tell.
+_MOST_STEPS = 300
+
+
+@dataclass(frozen=True)
+class Succession:
+    #: By old id. An id that is not here stays as it is.
+    sites: Mapping[str, str] = field(default_factory=dict)
+    fibers: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.sites or self.fibers)
+
+    def site(self, key: str) -> str:
+        return self.sites.get(key, key)
+
+    def follow(self, fibers: Iterable[str]) -> tuple[str, ...]:
+        """What these fibers have become. The pieces of one that was split are in no particular order."""
+        return tuple(dict.fromkeys(new for old in fibers for new in self.fibers.get(old, (old,))))
+
+    def then(self, later: "Succession") -> "Succession":
+        sites = {**later.sites, **{old: later.site(new) for old, new in self.sites.items()}}
+        fibers = {**later.fibers, **{old: later.follow(new) for old, new in self.fibers.items()}}
+        return Succession(
+            {old: new for old, new in sites.items() if old != new},
+            {old: new for old, new in fibers.items() if tuple(new) != (old,)},
+        )
+
+    @property
+    def renamings(self) -> "Succession":
+        """The part of it in which one record takes the place of one."""
+        uses = Counter(new for pieces in self.fibers.values() for new in pieces)
+        single = {old: new for old, new in self.fibers.items() if len(new) == 1 and uses[new[0]] == 1}
+        return Succession(self.sites, single)
+
+    @property
+    def undone(self) -> "Succession":
+        """The `renamings` the other way round."""
+        fibers = {new: (old,) for old, (new,) in self.renamings.fibers.items()}
+        return Succession({new: old for old, new in self.sites.items()}, fibers)
+
+    @property
+    def sentences(self) -> list[str]:
+        renamed = self.renamings.fibers
+        kinds = {
+            "Renamed site": [f"{old} to {new}" for old, new in self.sites.items()],
+            "Renamed fiber": [f"{old} to {new}" for old, (new,) in renamed.items()],
+            "Redrew fiber": [
+                f"{k} as {' + '.join(new)}" for k, new in self.fibers.items() if k not in renamed
+            ],
+        }
+        return [f"{what}{'s' * bool(each[1:])} {named(each)}." for what, each in kinds.items() if each]
+
+    def stored(self) -> dict[str, Any]:
+        return {name: dict(ids) for name, ids in vars(self).items() if ids}
+
+    def link(self, link: formats.Link) -> formats.Link:
+        return replace(link, a=self.site(link.a), b=self.site(link.b), route=self.follow(link.route))
+
+    def topology(self, topology: formats.Topology) -> formats.Topology:
+        """A router that has its site's id is renamed with the site."""
+        if not self:
+            return topology
+        links = tuple(map(self.link, topology.links))
+        routers = {
+            old: new
+            for before, after in zip(topology.links, links, strict=True)
+            for old, new in zip(before.routers, after.routers, strict=True)
+        }
+        demands = tuple(
+            replace(d, source=routers.get(d.source, d.source), target=routers.get(d.target, d.target))
+            for d in topology.demands
+        )
+        return replace(topology, links=links, demands=demands)
+
+    def rename(self, network: formats.Network) -> formats.Network:
+        """The document with the `renamings` made, wherever it has those ids."""
+        if not (ids := self.renamings):
+            return network
+
+        def fiber(old: formats.Fiber) -> formats.Fiber:
+            return replace(old, id=ids.follow([old.id])[0], a=ids.site(old.a), b=ids.site(old.b))
+
+        return replace(
+            network,
+            sites=tuple(replace(site, id=ids.site(site.id)) for site in network.sites),
+            fibers=tuple(map(fiber, network.fibers)),
+            risk_groups=tuple(replace(g, fibers=ids.follow(g.fibers)) for g in network.risk_groups),
+            topologies=tuple(map(ids.topology, network.topologies)),
+            left_out_fibers=tuple(map(fiber, network.left_out_fibers)),
+        )
+
+
+def between(old: formats.Network, new: formats.Network) -> Succession:
+    """The fibers of the old plant that the new one has under other ids or in other pieces, where that is unambiguous.
+
+    >>> from planner.formats import Fiber, Network
+    >>> whole = Network("", fibers=(Fiber("F1", "A", "B", 90),))
+    >>> between(whole, Network("", fibers=(Fiber("F1", "A", "hut", 50), Fiber("F9", "hut", "B", 40)))).fibers
+    {'F1': ('F1', 'F9')}
+    """
+    before, after = ({(f.id, frozenset((f.a, f.b))): f for f in plant.fibers} for plant in (old, new))
+    aliases = {alias for fiber in new.fibers for alias in fiber.aliases}
+    gone = [fiber for key, fiber in before.items() if key not in after and fiber.id not in aliases]
+    fresh = [fiber for key, fiber in after.items() if key not in before]
+    if not (gone and fresh):
+        return Succession()
+    lasting = set().union(*(ends for _, ends in before)) & set().union(*(ends for _, ends in after))
+    olds, news = _chains(gone, lasting), _chains(fresh, lasting)
+    heirs: dict[str, set[tuple[str, ...]]] = defaultdict(set)
+    for ends, chains in olds.items():
+        for was, now in _pairs(chains, news.get(ends, [])):
+            for fiber in was:
+                heirs[fiber.id].add(tuple(piece.id for piece in now))
+    sure = {key: ways.pop() for key, ways in heirs.items() if len(ways) == 1}
+    # Where ids have shifted, one that has no heir must not pass for the fiber that now has its id.
+    taken = {piece for pieces in sure.values() for piece in pieces}
+    displaced = {f.id: (f"{f.id} (retired)",) for f in gone if f.id in taken and f.id not in sure}
+    return Succession(fibers={**sure, **displaced})
+
+
+def _chains(fibers: Sequence[formats.Fiber], lasting: set[str]) -> dict[tuple[str, str], list[_Chain]]:
+    at, found = defaultdict(list), defaultdict(list)
+    for fiber in fibers:
+        at[fiber.a].append((fiber.b, fiber))
+        at[fiber.b].append((fiber.a, fiber))
+    for start in sorted(lasting & at.keys()):
+        ways: list[tuple[tuple[str, ...], _Chain]] = [((start,), ())]
+        for sites, chain in ways:
+            if len(ways) > _MOST_STEPS:
+                break
+            if not chain or sites[-1] not in lasting:
+                ways += [((*sites, to), (*chain, fiber)) for to, fiber in at[sites[-1]] if to not in sites]
+        else:
+            for sites, chain in ways:
+                if sites[-1] in lasting and start < sites[-1]:
+                    found[start, sites[-1]].append(chain)
+    return found
+
+
+def _pairs(olds: list[_Chain], news: list[_Chain]) -> Iterator[tuple[_Chain, _Chain]]:
+    """Those that fit each other and no third: first by the very same length, and then by about the same."""
+    fits: Callable[[float | None, float | None], bool]
+    for fits in (_same, _alike):
+        pairs = [(was, now) for was in olds for now in news if fits(_km(was), _km(now))]
+        uses = Counter(id(chain) for pair in pairs for chain in pair)
+        yield from (pair for pair in pairs if uses[id(pair[0])] == uses[id(pair[1])] == 1)
+        olds, news = ([chain for chain in chains if id(chain) not in uses] for chains in (olds, news))
+
+
+def _km(chain: _Chain) -> float | None:
+    lengths = [fiber.km for fiber in chain if fiber.km is not None and not fiber.km_estimated]
+    return sum(lengths) if len(lengths) == len(chain) else None
+
+
+def _same(one: float | None, other: float | None) -> bool:
+    return one is not None and other is not None and math.isclose(one, other)
+
+
+def _alike(one: float | None, other: float | None) -> bool:
+    return one is None or other is None or math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_SLACK_KM)
