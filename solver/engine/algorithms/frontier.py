@@ -21,9 +21,6 @@ _WORK_A_STEP = WORK_PER_SECOND // 200
 _SHEDDING_WORK = WORK_PER_SECOND // 2
 _MOVES_TRIED = 2
 _MOST_SWEEPS = 4
-_MOST_LIFTED = 4
-#: A shaken routing that is behind by no more than this share of the downtime may yet be polished ahead.
-_NEAR_MISS = 0.1
 #: With more new lightpaths than this, a change is first followed up only among those near it.
 _FEW_LINKS = 12
 
@@ -37,16 +34,16 @@ class Frontier:
         self._bench, self._clock, self._changed = bench, clock, changed
         self._best = {start.moves: start}
         limits = bench.limits
-        self._movable = [link for link in limits.routed if not limits.pinned[link]]
-        self._homeless = [link for link in self._movable if not limits.home[link]]
+        self.movable = [link for link in limits.routed if not limits.pinned[link]]
+        self._homeless = [link for link in self.movable if not limits.home[link]]
         ends = [limits.problem.nodes_of(link) for link in limits.problem.links]
         at: dict[int, list[int]] = defaultdict(list)
-        for link in self._movable:
+        for link in self.movable:
             for node in ends[link]:
                 at[node].append(link)
         #: For each end of each link, the links there that may move.
-        self._beside = [[at[node] for node in pair] for pair in ends]
-        #: For a routing, the share of the downtime that moving each link was last seen to remove.
+        self.beside = [[at[node] for node in pair] for pair in ends]
+        #: For a routing, how much of the chance of an outage moving each link was last seen to remove.
         self._hopes: dict[Draft, dict[int, float]] = {}
         self._extended: set[Draft] = set()
         self._shortened: set[Draft] = set()
@@ -72,6 +69,10 @@ class Frontier:
     @property
     def best(self) -> Point:
         return self.curve()[-1]
+
+    def within(self, moves: int) -> Point | None:
+        """The best routing of the curve that has no more than these moves."""
+        return next((point for point in reversed(self.curve()) if point.moves <= moves), None)
 
     def fewest(self, mclc: int) -> Point:
         """The routing with the fewest moves that is known to reach this MCLC."""
@@ -120,12 +121,12 @@ class Frontier:
             self._changed()
 
     def _polish(self, point: Point, changed: Iterable[int] | None) -> Point:
-        bench, links = self._bench, [*point.moved, *self._homeless]
+        bench, links = self._bench, self.fresh(point)
         if changed is not None and len(links) > _FEW_LINKS:
-            near = self._near(point, changed)
+            near = self.near(point, changed)
             links = [link for link in links if link in near]
         for link in links:
-            self._relay(link, point, bench.least_gain)
+            self.relay(link, point, bench.least_gain)
         after = bench.point(self._clock)
         if self._charged(after) < self._charged(point):
             return after
@@ -135,16 +136,21 @@ class Frontier:
     def _charged(self, point: Point) -> tuple[int, float]:
         return -point.mclc, point.cost + self._bench.least_gain * point.moves
 
-    def _relay(self, link: int, like: Point, a_move: float, noise: float = 0.0) -> Costs:
+    def relay(self, link: int, like: Point, a_move: float, noise: float = 0.0) -> Costs:
+        """As `Scales.relay`, and counted as work."""
         self._relays += 1
         return self._bench.relay(link, like, a_move, self._clock, noise)
 
-    def _near(self, point: Point, links: Iterable[int]) -> set[int]:
+    def fresh(self, point: Point) -> list[int]:
+        """The links whose lightpaths are new."""
+        return [*point.moved, *self._homeless]
+
+    def near(self, point: Point, links: Iterable[int]) -> set[int]:
         """The links that share a router with one of these, or a fiber with its lightpath or that in service."""
         routes, home = point.draft.routes, self._bench.limits.home
         fibers = {fiber for link in links for fiber in (*routes[link], *home[link])}
-        near = {other for link in links for end in self._beside[link] for other in end}
-        return near | {link for link in self._movable if not fibers.isdisjoint(routes[link])}
+        near = {other for link in links for end in self.beside[link] for other in end}
+        return near | {link for link in self.movable if not fibers.isdisjoint(routes[link])}
 
     def explore(self, work: float = math.inf) -> None:
         """Try one move more and one fewer from each routing of the curve, until all are tried or `work` is."""
@@ -172,11 +178,11 @@ class Frontier:
         bench.load(point.draft)
         hopes, until = dict(self._hopes.get(point.draft, {})), self.work + _WORK_A_STEP
         found: list[tuple[float, int, Draft]] = []
-        staying = set(self._movable) - {*point.moved, *self._homeless}
+        staying = set(self.movable) - set(self.fresh(point))
         for link in sorted(staying, key=lambda link: (-hopes.get(link, math.inf), link)):
             if found and self.work > until and hopes.get(link, math.inf) <= max(found)[0]:
                 break
-            costs = self._relay(link, point, 0.0)
+            costs = self.relay(link, point, 0.0)
             hopes[link] = costs.before - costs.after
             if hopes[link] > 0:
                 if hopes[link] > bench.least_gain * point.chance:
@@ -186,13 +192,13 @@ class Frontier:
         self._hopes[point.draft] = hopes
         for _, link, draft in sorted(found, reverse=True)[:_MOVES_TRIED]:
             bench.load(draft)
-            self._follow(point, [link])
+            self.follow(point, [link])
 
     def _shorten(self, point: Point) -> None:
         bench, losses, rough = self._bench, [], False
         bench.load(point.draft)
         for link in point.moved:
-            costs = self._relay(link, point, 0.0)
+            costs = self.relay(link, point, 0.0)
             bench.lift(link)
             bench.lay(link, point.draft)
             if costs.at_home < math.inf:
@@ -204,49 +210,11 @@ class Frontier:
             bench.load(point.draft)
             bench.lift(link)
             bench.lay_at_home(link)
-            self._follow(point, [link])
+            self.follow(point, [link])
 
-    def _follow(self, origin: Point, changed: list[int]) -> None:
+    def follow(self, origin: Point, changed: list[int]) -> None:
         """Offer the routing on the bench, which differs from `origin` in these links."""
         point = self.offer(changed)
         if point.mclc == origin.mclc and point.draft not in self._hopes:
-            near, hopes = self._near(point, changed), self._hopes.get(origin.draft, {})
+            near, hopes = self.near(point, changed), self._hopes.get(origin.draft, {})
             self._hopes[point.draft] = {link: gain for link, gain in hopes.items() if link not in near}
-
-    def shake(self, work: float, steps: int) -> None:
-        """Lay a few related links anew together, which finds the moves that pay only with one another."""
-        bench, random, until = self._bench, self._bench.random, self.work + work
-        for _ in range(steps if self._movable else 0):
-            if self.work > until:
-                return
-            curve = self.curve()
-            point = random.choice(curve)
-            links = self._related(point)
-            bench.load(point.draft)
-            for link in links:
-                bench.lift(link)
-            a_move, noise = bench.least_gain ** random.random() / 2, random.choice((0.0, 0.0, 1.0))
-            if any(self._relay(link, point, a_move, noise).after == math.inf for link in links):
-                continue
-            for link in links[:-1]:  # they were laid as if those after them never failed
-                self._relay(link, point, a_move)
-            found = bench.point(self._clock)
-            rival = next((known for known in reversed(curve) if known.moves <= found.moves), None)
-            promising = rival is None or (-found.mclc, found.cost - _NEAR_MISS) < rival.rank
-            if promising and found.draft != point.draft:
-                self._follow(point, links)
-
-    def _related(self, point: Point) -> list[int]:
-        random, fresh = self._bench.random, [*point.moved, *self._homeless]
-        links = [random.choice(fresh if fresh and random.random() < 0.6 else self._movable)]
-        for _ in range(random.randint(1, _MOST_LIFTED - 1)):
-            anchor, draw = random.choice(links), random.random()
-            if draw < 0.6:
-                links.append(random.choice(random.choice(self._beside[anchor])))
-            else:
-                links.append(
-                    random.choice(fresh if fresh and draw < 0.75 else sorted(self._near(point, [anchor])))
-                )
-        links = list(dict.fromkeys(links))
-        random.shuffle(links)
-        return links

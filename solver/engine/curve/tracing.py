@@ -9,17 +9,14 @@ from solver.engine.algorithms.frontier import QUICK_WORK, Frontier
 from solver.engine.algorithms.proof import MOST_DOUBLINGS, Question
 from solver.engine.algorithms.scales import Scales
 from solver.engine.clock import Clock
+from solver.engine.curve.shaking import shake
 from solver.engine.errors import OutOfTimeError
 from solver.engine.limits import Limits
-from solver.engine.metrics.cuts import WORK_PER_SECOND
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.results import Progress
 
-_SHAKING_WORK, _SHAKES_A_LINK = WORK_PER_SECOND // 8, 15
 #: Rounds of doubling effort, after which the fewest moves are left without a proof.
 _ROUNDS_FOR_MOVES = 3
-#: Shaking ends with a round that takes less than this share off the downtime of the average plan.
-_SMALL_GAIN = 0.005
 
 
 class Tracing:
@@ -66,7 +63,9 @@ class Tracing:
                 self._work_on_proofs(
                     2 ** min(rounds - 1, MOST_DOUBLINGS), moves_too=rounds <= _ROUNDS_FOR_MOVES
                 )
-                gaining = gaining and self._shake()
+                if gaining:
+                    self._announce("trying moves in combination")
+                    gaining = shake(self.frontier, self._bench, self._clock)
                 best = self.frontier.best.mclc
                 mclc_open = best < self.bound and not (self._higher and self._higher.too_large)
                 moves_open = rounds < _ROUNDS_FOR_MOVES and not (self.is_fewest(0) and self.is_fewest(best))
@@ -126,16 +125,3 @@ class Tracing:
                     self._needs[mclc] = known.moves
                 return
             frontier.offer_for_mclc()
-
-    def _shake(self) -> bool:
-        """Returns whether that gained enough to be worth another round."""
-        frontier = self.frontier
-        self._announce("trying moves in combination")
-        before = frontier.curve()
-        frontier.shake(_SHAKING_WORK, _SHAKES_A_LINK * max(len(self._bench.limits.routed), 10))
-        frontier.explore()
-        after, gain = frontier.curve(), 0.0
-        for old in before:
-            new = [point for point in after if point.moves <= old.moves][-1]
-            gain += 1.0 if new.mclc > old.mclc else old.cost - new.cost
-        return gain > _SMALL_GAIN * len(before)

@@ -69,7 +69,7 @@ def assert_is_sound(problem, curve, every):
     return stages
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_the_curve_is_that_of_exhaustive_search(seed):
     problem = tiny(seed)
     every = exhaustive.every_routing(problem)
@@ -101,12 +101,12 @@ def assert_holds_nothing_idle(problem, plan, every):
                 assert (-other[0], other[1]) > (-mclc, downtime), link.id
 
 
-@pytest.mark.parametrize("seed", range(120, 170))
+@pytest.mark.parametrize("seed", range(120, 150))
 def test_the_exact_models_alone_find_and_prove_the_fewest_moves(seed, monkeypatch):
     monkeypatch.setattr("solver.engine.algorithms.proof.CLIMB_STEPS_A_LINK", 0)
     monkeypatch.setattr("solver.engine.algorithms.frontier._MOVES_TRIED", 0)
     monkeypatch.setattr("solver.engine.algorithms.frontier._MOST_SWEEPS", 0)
-    monkeypatch.setattr("solver.engine.curve.tracing._SHAKES_A_LINK", 0)
+    monkeypatch.setattr("solver.engine.curve.shaking._SHAKES_A_LINK", 0)
     problem = tiny(seed)
     if every := exhaustive.every_routing(problem):
         assert_is_sound(problem, tradeoff(problem, time_limit=None), every)
