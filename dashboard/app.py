@@ -15,6 +15,7 @@ from werkzeug.exceptions import HTTPException
 from dashboard import session, widgets
 from dashboard.navigation import Page, View
 from dashboard.pages import compare, history, imports, overview, runs, settings, topology
+from dashboard.pages.network import pages as networks
 from solver.errors import REFUSALS
 
 logger = logging.getLogger(__name__)
@@ -26,6 +27,8 @@ _PAGES: dict[str, Callable[..., Page]] = {
     "": overview.page,
     r"/topologies/(\d{1,18})": topology.page,
     r"/topologies/(\d{1,18})/nightly": settings.page,
+    "/networks": networks.list_page,
+    r"/networks/(\d{1,18})": networks.page,
     "/history": history.page,
     "/compare": compare.page,
     "/runs": runs.list_page,
@@ -60,13 +63,19 @@ def _report(error: Exception) -> None:
         error = Exception(
             "Something went wrong in Crosscut, and is in its log. Reload the page to try again."
         )
-    set_props("trouble", {"opened": True, "children": widgets.refusal(error)})
+    widgets.tell(widgets.refusal(error))
 
 
 def _frame() -> Any:
     if not flask.has_request_context() or session.KEY not in flask.request.environ:
         return html.Div()  # Dash calls this once by itself, to look at the ids
-    sections = {"Overview": "/", "History": "/history", "Compare": "/compare", "Runs": "/runs"}
+    sections = {
+        "Overview": "/",
+        "Networks": "/networks",
+        "History": "/history",
+        "Compare": "/compare",
+        "Runs": "/runs",
+    }
     sections |= {"Import": "/import"} if session.can_plan() else {}
     elsewhere = {"API": "/api/v1/docs/"} | ({"Admin": "/admin/"} if session.is_admin() else {})
     token = dcc.Input(type="hidden", name="csrfmiddlewaretoken", value=session.csrf_token())
@@ -86,6 +95,7 @@ def _frame() -> Any:
     parts = [
         dcc.Location(id="url", refresh="callback-nav"),
         dcc.Store(id="shown"),
+        dcc.Store(id="drafts", storage_type="session"),
         html.Div(id="spare", hidden=True),
         dcc.Interval(id="poll", interval=1500, disabled=True),
         html.Header(html.Div(bar, className="bar")),

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
+from secrets import token_hex
 from typing import Any, TypeVar
 from urllib.parse import parse_qs, urlencode
 
@@ -19,6 +20,11 @@ def href(path: str, **query: Any) -> str:
 def go(address: str) -> None:
     """From a callback, open another view."""
     set_props("url", {"href": address})
+
+
+def refresh(view: "View", **changes: Any) -> None:
+    """From a callback that has changed what a view shows: draw it anew. Its frame must take in "done"."""
+    go(view.but(done=token_hex(3), **changes))
 
 
 def param(name: str, default: Any = None) -> dict[str, str]:

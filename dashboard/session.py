@@ -40,5 +40,10 @@ def planner(asked: object) -> str:
     return username()
 
 
+def admin() -> None:
+    if not is_admin():
+        flask.abort(403, "Only admins may do this.")
+
+
 def csrf_token() -> str:
     return get_token(_request())

@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, html, set_props
 from django.utils import timezone
 
+from dashboard.navigation import Page, param
 from planner.models import Topology
+from planner.reports import ImportReport
 from solver.models import Evaluation
 from solver.standing import sentences
 
@@ -18,6 +20,7 @@ Tone = Literal["good", "bad", "warn", "info", "plain"]
 #: Color is never the only signal, so each tone has its sign.
 SIGNS = {"good": "✓ ", "bad": "✕ ", "warn": "! ", "info": "", "plain": ""}
 _COLORS = {"good": "teal", "bad": "red", "warn": "orange", "info": "blue", "plain": "gray"}
+_MOST_WARNINGS = 30
 
 EXPLANATIONS = {
     "mclc": "MCLC (min cross-layer cut) is the fewest failures at once that split the routers.",
@@ -68,10 +71,45 @@ def assumptions(stated: Sequence[str]) -> Any:
     return alert("warn", "These figures assume", *stated) if stated else None
 
 
-def refusal(error: Exception) -> Any:
+def refusal(error: Exception, title: str = "That did not work") -> Any:
     problems = getattr(error, "problems", [str(error)])
     more = [f"… and {len(problems) - 50} more."] if problems[50:] else []
-    return alert("bad", "That did not work", *problems[:50], *more)
+    return alert("bad", title, *problems[:50], *more)
+
+
+def tell(content: Any) -> None:
+    """From a callback, show something in a dialog."""
+    set_props("trouble", {"opened": True, "children": content})
+
+
+def import_report(report: ImportReport, *more: Any) -> list[Any]:
+    """What an import, an edit or a revert has stored, or would. `more` goes under its headline."""
+    parts = [alert("bad", "Is this meant?", *report.cautions)] * bool(report.cautions)
+    parts.append(alert("info" if report.dry_run else "good", report.headline, *report.details, *more))
+    if report.assumptions:
+        parts.append(alert("warn", "Every verdict will rest on these assumptions", *report.assumptions))
+    if report.warnings:
+        rest = len(report.warnings) - _MOST_WARNINGS
+        parts.append(
+            alert("warn", "Warnings", *report.warnings[:_MOST_WARNINGS], f"… and {rest} more." * (rest > 0))
+        )
+    if report.lightpaths_touched:
+        rows = [(touched.topology, touched.link, touched.effect) for touched in report.lightpaths_touched]
+        columns = {"Topology": 120, "Link": 120, "What happens to it": 400}
+        parts.append(
+            card("Lightpaths in service that this touches", grid("touched", columns, rows, most=5, wrap=True))
+        )
+    return parts
+
+
+def tabs(shown: Page, titles: dict[str, str], chosen: str, body: list[Any]) -> Any:
+    """A card whose tab is in the address. The first is the usual one."""
+    heads = dmc.TabsList([dmc.TabsTab(title, value=name) for name, title in titles.items()])
+    return card(
+        None,
+        dmc.Tabs(heads, id=param("tab", next(iter(titles))), value=chosen),
+        shown.live(dmc.Stack(body, id="panel", gap="xs"), "children"),
+    )
 
 
 def empty(title: str, advice: str, *actions: Any) -> Any:

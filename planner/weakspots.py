@@ -1,7 +1,7 @@
 """Where one failure parts a plant. No routing can help a link that has to cross there."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, chain, islice, pairwise
@@ -27,10 +27,10 @@ class WeakSpot:
     sites: tuple[str, ...]
 
 
-def _graph(plant: formats.Network) -> "nx.MultiGraph[str]":
-    graph: nx.MultiGraph[str] = nx.MultiGraph()
+def _graph(plant: formats.Network, without: Container[str] = ()) -> "nx.Graph[str]":
+    graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(site.id for site in plant.sites)
-    graph.add_edges_from((fiber.a, fiber.b, fiber.id, {}) for fiber in plant.fibers)
+    graph.add_edges_from((fiber.a, fiber.b) for fiber in plant.fibers if fiber.id not in without)
     return graph
 
 
@@ -59,18 +59,19 @@ def of(plant: formats.Network) -> list[WeakSpot]:
 
 #: A failure's kind and id, and for each piece of the plant that it touches, the sites of the parts that it leaves.
 _Failure = tuple[str, str, list[list[list[str]]]]
+_Node = tuple[str, str]
 
 
 def _of_fibers_and_sites(plant: formats.Network) -> Iterator[_Failure]:
     """Each fiber is a node between its sites, so that one depth-first search finds the cut nodes of both kinds."""
-    graph: nx.Graph[tuple[str, str]] = nx.Graph()
+    graph: nx.Graph[_Node] = nx.Graph()
     graph.add_edges_from((("site", end), ("fiber", f.id)) for f in plant.fibers for end in (f.a, f.b))
     for piece in nx.connected_components(graph):
         tree = nx.dfs_tree(graph, min(piece))
         order = {node: place for place, node in enumerate(nx.dfs_preorder_nodes(tree, min(piece)))}
         sites = [key for kind, key in order if kind == "site"]
         before = [0, *accumulate(kind == "site" for kind, _ in order)]
-        low, end = {}, {}
+        low, end = dict[_Node, int](), dict[_Node, int]()
         for node in reversed(order):
             low[node] = min(
                 *(order[other] for other in graph[node]), *(low[c] for c in tree[node]), order[node]
@@ -88,33 +89,23 @@ def _of_fibers_and_sites(plant: formats.Network) -> Iterator[_Failure]:
 
 def _of_groups(plant: formats.Network) -> Iterator[_Failure]:
     """The fibers that are in no group hold their sites together in any case, and are merged first."""
-    grouped, graph = {fiber for group in plant.risk_groups for fiber in group.fibers}, _graph(plant)
-    graph.remove_edges_from([(f.a, f.b, f.id) for f in plant.fibers if f.id in grouped])
-    clusters = [sorted(sites) for sites in nx.connected_components(graph)]
+    grouped = {fiber for group in plant.risk_groups for fiber in group.fibers}
+    clusters = [sorted(sites) for sites in nx.connected_components(_graph(plant, grouped))]
     cluster = {site: number for number, sites in enumerate(clusters) for site in sites}
-    edges = {f.id: (cluster[f.a], cluster[f.b], f.id) for f in plant.fibers if f.id in grouped}
-    merged: nx.MultiGraph[int] = nx.MultiGraph()
-    merged.add_edges_from((*edge, {}) for edge in edges.values())
+    ends = {f.id: (cluster[f.a], cluster[f.b]) for f in plant.fibers if f.id in grouped}
+    merged: nx.MultiGraph[int] = nx.MultiGraph(list(ends.values()))
     wholes = list(nx.connected_components(merged))
     for group in plant.risk_groups:
-        cut = [edges[fiber] for fiber in group.fibers]
+        cut = [ends[fiber] for fiber in group.fibers]
         merged.remove_edges_from(cut)
-        if parted := {a for a, b, _ in cut if not nx.has_path(merged, a, b)}:
+        if parted := {a for a, b in cut if not nx.has_path(merged, a, b)}:
             parts = list(nx.connected_components(merged))
-            yield (
-                "risk group",
-                group.id,
-                [
-                    [
-                        [site for number in sorted(part) for site in clusters[number]]
-                        for part in parts
-                        if part <= whole
-                    ]
-                    for whole in wholes
-                    if whole & parted
-                ],
-            )
-        merged.add_edges_from((*edge, {}) for edge in cut)
+            splits = [[part for part in parts if part <= whole] for whole in wholes if whole & parted]
+            sites = [
+                [[site for n in sorted(part) for site in clusters[n]] for part in split] for split in splits
+            ]
+            yield "risk group", group.id, sites
+        merged.add_edges_from(cut)
 
 
 def report(network: Network) -> dict[str, Any]:

@@ -32,7 +32,8 @@
       },
 
       // The server never sends a control's value again: a late answer would undo what was chosen since.
-      followAddress(_, values, ids) {
+      followAddress(search, values, ids) {
+        if (new URLSearchParams(search).has("do")) window.scrollTo({ top: 0 }); // where the question is asked
         ids.forEach((id, place) => {
           const wanted = inAddress(id);
           if (differs(values[place], wanted)) {

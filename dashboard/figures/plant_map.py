@@ -3,17 +3,17 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
-
-import numpy as np
+from itertools import cycle
+from typing import Any, NamedTuple
 
 from dashboard.figures import style
 from dashboard.figures.outlines import outlines
-from dashboard.figures.positions import Position, is_geographic, mercator, positions
+from dashboard.figures.positions import Position, is_geographic, positions, projection
 from dashboard.figures.style import plain
 from planner import formats
 from planner.naming import Names
 from planner.phrases import named
+from planner.trenches import Trench
 
 Course = Sequence[Position]
 
@@ -40,9 +40,22 @@ def _along(course: Course, share: float) -> Position:
     return x0 + t * (x1 - x0), y0 + t * (y1 - y0)
 
 
+class Clicks(NamedTuple):
+    """The parts of the address in which a click toggles a fiber, and a site."""
+
+    fiber: str
+    site: str
+
+
+FAILING = Clicks("fail", "fail")
+
+
 class PlantMap:
-    def __init__(self, plant: formats.Network, links: Sequence[formats.Link], *, clickable: bool) -> None:
-        self._plant, self._links, self._clickable = plant, links, clickable
+    def __init__(
+        self, plant: formats.Network, links: Sequence[formats.Link], *, clicks: Clicks | None
+    ) -> None:
+        self._plant, self._links, self._clicks = plant, links, clicks
+        self._project, self._closed_in = projection(plant), ""
         self._geographic, self._at = is_geographic(plant), positions(plant)
         self._called = Names(plant, links)
         #: By site, the names of the routers that stand there.
@@ -55,14 +68,16 @@ class PlantMap:
         most = max(min(_MOST_POINTS_A_FIBER, _MOST_POINTS // (len(shaped) or 1)), 3)
         for fiber in shaped:
             points = [*fiber.geometry[: -1 : len(fiber.geometry) // most + 1], fiber.geometry[-1]]
-            self._fibers[fiber.id] = np.column_stack(mercator(*np.transpose(points))).tolist()
+            self._fibers[fiber.id] = self._project(points)
         xs, ys = zip(*self._at.values(), strict=True)
         self._extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1
         self._bounds = min(xs), min(ys), max(xs), max(ys)
         self._lines: list[dict[str, Any]] = []
         self._marks: list[dict[str, Any]] = []
         used = {name for link in links for name in link.route}
-        self.fibers("Fiber", self._fibers.keys() - used, style.LIGHT, 1)
+        self.fibers(
+            "Fiber", self._fibers.keys() - used, style.LIGHT if links else style.GRAY, 1 if links else 1.3
+        )
         self.fibers("Fiber in use", used, style.GRAY, 1.8)
 
     def _courses(self, edges: Sequence[formats.Fiber | formats.Link], bend: float) -> dict[str, Course]:
@@ -108,6 +123,47 @@ class PlantMap:
         if points := [self._position(id) for id in ids if id in self._called.site_of]:
             marker = {"symbol": symbol, "size": 22, "color": color, "line": {"width": 2.5}}
             self._marks.append(self._trace(points, name=plain(name), mode="markers", marker=marker))
+
+    def sites(self, name: str, ids: Iterable[str], color: str, size: int) -> None:
+        if points := [self._at[id] for id in ids if id in self._at]:
+            marker = {"symbol": "circle-open", "size": size, "color": color, "line": {"width": 2}}
+            self._marks.append(self._trace(points, name=plain(name), mode="markers", marker=marker))
+
+    def trenches(self, name: str, found: Sequence[Trench], color: str) -> None:
+        """Each has a mark to click, since a few km do not show on the map of a country."""
+        if not (found and self._geographic):
+            return
+        courses = [[self._project(course) for course in trench.courses] for trench in found]
+        self._draw(name, (course for own in courses for course in own), color, 7, "solid", opacity=0.6)
+        self._marks.append(
+            self._trace(
+                [_along(max(own, key=len), 0.5) for own in courses],
+                mode="markers",
+                marker={
+                    "symbol": "diamond",
+                    "size": 13,
+                    "color": color,
+                    "line": {"color": "white", "width": 1},
+                },
+                legendgroup=name,
+                hovertext=[
+                    plain(t.who(self._called), f"{t.km:,.1f} km {t.place(self._called)}") for t in found
+                ],
+                customdata=[["set", "trench", trench.id] for trench in found],
+            )
+        )
+
+    def close_in(self, trench: Trench) -> None:
+        """Show only the surroundings of a trench, with its fibers in all their detail."""
+        if not self._geographic:
+            return
+        for key, color in zip(trench.fibers, cycle(style.SERIES), strict=False):
+            course = self._project(self._called.fibers[key].geometry)
+            self._draw(self._called("fiber", key), [course], color, 2, "solid")
+        xs, ys = zip(*(point for course in trench.courses for point in self._project(course)), strict=True)
+        margin = max(max(xs) - min(xs), max(ys) - min(ys)) / 2
+        self._closed_in = trench.id
+        self._bounds = min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
 
     def risks(self, name: str, ids: Sequence[str], color: str) -> None:
         """Cross out fibers and leased links, those of risk groups too, and sites and routers."""
@@ -168,7 +224,8 @@ class PlantMap:
                 f"In {named(groups[f.id], 4)}" if groups[f.id] else "",
             )
             handles += [
-                (_along(self._fibers[f.id], share), text, ["toggle", "fail", f.id]) for share in shares
+                (_along(self._fibers[f.id], share), text, ["toggle", (self._clicks or FAILING).fiber, f.id])
+                for share in shares
             ]
         for k in (link for link in self._links if link.id in self._arcs):
             text = plain(
@@ -177,12 +234,16 @@ class PlantMap:
             handles += [
                 (_along(self._arcs[k.id], share), text, ["set", "link", k.id]) for share in (0.4, 0.6)
             ]
-        points, texts, actions = zip(*handles, strict=True)
+        points, texts, actions = zip(*handles, strict=True) if handles else ((), (), ())
         marker = {"size": 12, "color": "rgba(0,0,0,0)"}
         return self._trace(points, mode="markers", marker=marker, hovertext=texts, **self._on_click(actions))
 
     def _on_click(self, actions: Iterable[list[str]]) -> dict[str, Any]:
-        return {"customdata": list(actions)} if self._clickable else {}
+        return {"customdata": list(actions)} if self._clicks else {}
+
+    def _site_click(self, site: str) -> list[str]:
+        clicks = self._clicks or FAILING
+        return ["toggle", clicks.site, self._called.failure_keys["site", site] if clicks == FAILING else site]
 
     def _label(self, site: str) -> str:
         routers = len(self._routers.get(site, ()))
@@ -233,9 +294,7 @@ class PlantMap:
                 textposition=[labeled.get(site, "top center") for site in sites],
                 textfont=font,
                 hovertext=list(about),
-                **self._on_click(
-                    ["toggle", "fail", self._called.failure_keys["site", site]] for site in sites
-                ),
+                **self._on_click(map(self._site_click, sites)),
             )
 
     def _land(self) -> list[dict[str, Any]]:
@@ -248,7 +307,8 @@ class PlantMap:
         ]
 
     def figure(self) -> dict[str, Any]:
-        (left, bottom, right, top), pad = self._bounds, 0.07 * self._extent
+        left, bottom, right, top = self._bounds
+        pad = 0 if self._closed_in else 0.07 * self._extent
         layout = {
             "xaxis": {"visible": False, "range": [left - pad, right + pad]},
             "yaxis": {"visible": False, "range": [bottom - pad, top + pad], "scaleanchor": "x"},
@@ -264,7 +324,7 @@ class PlantMap:
             "font": style.FONT,
             "dragmode": "pan",
             "hovermode": "closest",
-            "uirevision": "kept",
+            "uirevision": self._closed_in or "kept",
         }
         land = self._land() if self._geographic else []
         return {

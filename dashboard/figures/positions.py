@@ -1,5 +1,6 @@
 """Where each site is drawn: at its coordinates, or by a layout of the graph where there are none."""
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -19,6 +20,18 @@ def mercator(lon: Any, lat: Any) -> tuple[Any, Any]:
     return lon, np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -84, 84)))))
 
 
+def projection(plant: formats.Network) -> Callable[[Sequence[Position]], list[Position]]:
+    """For (longitude, latitude) points. A plant across the 180th meridian is kept in one piece."""
+    known = np.array([site.lon for site in plant.sites if site.lon is not None] or [0])
+    across = np.ptp(known % 360) < np.ptp(known) - 1
+
+    def project(points: Sequence[Position]) -> list[Position]:
+        lon, lat = np.transpose(points)
+        return list(map(tuple, np.column_stack(mercator(lon % 360 if across else lon, lat)).tolist()))
+
+    return project
+
+
 def is_geographic(plant: formats.Network) -> bool:
     return 2 * sum(site.lat is not None for site in plant.sites) > len(plant.sites)
 
@@ -33,7 +46,8 @@ def positions(plant: formats.Network) -> dict[str, Position]:
 
 def _on_the_map(plant: formats.Network, graph: "nx.Graph[str]") -> dict[str, Position]:
     """A site without coordinates goes among its neighbors."""
-    placed = {s.id: np.array(mercator(s.lon, s.lat)) for s in plant.sites if s.lon is not None}
+    known = {s.id: (s.lon, s.lat) for s in plant.sites if s.lon is not None and s.lat is not None}
+    placed = dict(zip(known, np.array(projection(plant)(list(known.values()))), strict=True))
     spread = np.array(list(placed.values()))
     corner, nudge = spread.min(axis=0), np.ptp(spread, axis=0).max() / 150 or 0.05
     waiting = [site for site in graph if site not in placed]

@@ -6,14 +6,22 @@ from dashboard import session, widgets
 from dashboard.navigation import Page
 from planner import lookup
 from planner.errors import NotFoundError
-from planner.models import Topology
+from planner.models import Network, Topology
 from solver.standing import overview
 from solver.standing.overview import Standing
 
 
 def topology(number: int) -> Topology:
-    if (found := lookup.topologies().filter(pk=number).first()) is None:
+    if (found := lookup.topologies(archived_too=True).filter(pk=number).first()) is None:
         raise NotFoundError(f"There is no topology {number}.")
+    if found.archived_at:
+        raise NotFoundError(f"{found} is archived. It can be brought back on its network's page.")
+    return found
+
+
+def network(number: int) -> Network:
+    if (found := Network.objects.select_related("revision").filter(pk=number).first()) is None:
+        raise NotFoundError(f"There is no network {number}.")
     return found
 
 
@@ -26,7 +34,7 @@ def by_urgency() -> list[Standing]:
 
 
 def topology_options() -> list[dict[str, Any]]:
-    rows = Topology.objects.order_by("network__name", "name").values_list("pk", "network__name", "name")
+    rows = lookup.topologies().order_by("network__name", "name").values_list("pk", "network__name", "name")
     return [{"value": str(pk), "label": f"{network} / {name}"} for pk, network, name in rows]
 
 
@@ -36,4 +44,6 @@ def nothing_stored(title: str) -> Page:
         actions = [widgets.link_button("Import a network", "/import", primary=True)]
     else:
         advice, actions = "Ask a planner to import a network.", []
+    if Network.objects.exists():
+        actions.append(widgets.link_button("See the networks", "/networks"))
     return Page(title, "empty", [widgets.heading(title), widgets.empty("No topology yet", advice, *actions)])

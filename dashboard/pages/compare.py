@@ -264,7 +264,7 @@ def _actions(case: Case, judgment: Judgment | None, old: Routing, new: Routing, 
 def _figure(
     case: Case, new: Scene, moves: list[tuple[formats.Link, formats.Link]], link: str | None
 ) -> dict[str, Any]:
-    canvas = PlantMap(case.plant, new.routed.links, clickable=False)
+    canvas = PlantMap(case.plant, new.routed.links, clicks=None)
     drawn = [move for move in moves if move[0].id == link] or moves
     canvas.fibers("New route", (name for _, after in drawn for name in after.route), style.SKY, 7)
     canvas.fibers(

@@ -77,10 +77,10 @@ def entered() -> dict[str, Any]:
     return values | {state["id"]["switch"]: bool(state.get("value")) for state in switches}
 
 
-def validated(serializer: type[Input], values: dict[str, Any]) -> dict[str, Any]:
+def validated(serializer: type[Input], values: dict[str, Any], partial: bool = False) -> dict[str, Any]:
     """Check a form as the API would. Raises InputError with a sentence for each field that is wrong."""
     try:
-        return serializer.read(values)
+        return serializer.read(values, partial=partial)
     except ValidationError as error:
         details = error.detail if isinstance(error.detail, dict) else {}
         raise InputError(

@@ -11,16 +11,17 @@ from dash import Input, Output, State, callback, ctx, dcc
 from django.conf import settings
 
 from dashboard import session, widgets
+from dashboard.figures import style
+from dashboard.figures.plant_map import PlantMap
 from dashboard.navigation import Page, View, href
 from dashboard.pages import choices
-from planner import formats, importing, lookup, reading
+from planner import formats, importing, lookup, reading, weakspots
 from planner.importing import ImportReport
-from planner.models import Network, Topology
+from planner.models import Network
 from solver import capacity
 from solver.errors import REFUSALS
 
 _OPTIONS = ("name", "onto", "demands_for", "gravity", *reading.OPTIONS)
-_MOST_WARNINGS = 30
 
 
 def page(view: View) -> Page:
@@ -33,11 +34,12 @@ def page(view: View) -> Page:
         dmc.Button("Choose files", variant="default"),
         widgets.note(
             "Spreadsheets (CSV, XLSX, XLS), Crosscut's network file, GML, GraphML, node-link JSON, SNDlib, "
-            "GNPy, Net2Plan, OFDS or GeoJSON. A list of fibers with From and To is enough. "
+            "GNPy, Net2Plan or OFDS, and maps: KML, KMZ, GeoJSON, GeoPackage or a zipped shapefile. A list of fibers "
+            "with From and To is enough. "
             f"Up to {settings.MAX_UPLOAD_BYTES // 2**20} MB."
         ),
     ]
-    networks = list(Network.objects.values_list("name", flat=True))
+    networks = list(Network.objects.filter(archived_at=None).values_list("name", flat=True))
     usual = [
         dmc.TextInput(
             id="name",
@@ -159,7 +161,9 @@ def read(
     data = [base64.b64decode(text.partition(",")[2]) for text in contents]
     try:
         importing.refuse_large_upload(sum(map(len, data)))
-        store = _use_case([formats.Source(*file) for file in zip(names, data, strict=True)], options, by)
+        store, plant = _use_case(
+            [formats.Source(*file) for file in zip(names, data, strict=True)], options, by
+        )
         report = store(dry_run=True)
         # Only what was shown is stored. If an option or the inventory has changed since, it is shown again.
         seen = hashlib.sha256(repr(report).encode()).hexdigest()
@@ -171,17 +175,19 @@ def read(
             True,
             None,
         )
-    return _report(report, names), not (report.dry_run and report.changed), seen
+    return _report(report, names, plant), not (report.dry_run and report.changed), seen
 
 
-def _use_case(sources: list[formats.Source], options: dict[str, Any], by: str) -> Callable[..., ImportReport]:
+def _use_case(
+    sources: list[formats.Source], options: dict[str, Any], by: str
+) -> tuple[Callable[..., ImportReport], formats.Network | None]:
+    """What stores the files, and the plant if they hold one."""
     how = reading.read_options(options)
     if not (options["demands_for"] or options["gravity"]):
-        onto, name = (
-            options["onto"] and lookup.network(options["onto"]),
-            options["name"] and options["name"].strip(),
-        )
-        return partial(importing.import_files, sources, how, onto=onto, name=name, by=by)
+        onto = lookup.network(options["onto"]) if options["onto"] else None
+        document = reading.document(sources, how, onto, options["name"] and options["name"].strip())
+        store = partial(importing.store, document, by=by, based_on=onto.current.number if onto else None)
+        return store, None if onto else document
     if not options["demands_for"] or options["onto"] or options["name"]:
         raise formats.InputError(
             "For demands, choose their topology, and leave the name and the network empty."
@@ -190,36 +196,29 @@ def _use_case(sources: list[formats.Source], options: dict[str, Any], by: str) -
         choices.topology(int(options["demands_for"])),
         options["gravity"] and float(options["gravity"]),
     )
-    return partial(capacity.import_demands, topology, sources, how, gravity=total, by=by)
+    return partial(capacity.import_demands, topology, sources, how, gravity=total, by=by), None
 
 
-def _report(report: ImportReport, names: list[str]) -> list[Any]:
-    links: list[Any] = []
+def _report(report: ImportReport, names: list[str], plant: formats.Network | None) -> list[Any]:
+    more: list[Any] = [names and f"From {', '.join(names)}."]
     if not report.dry_run:
-        stored = Topology.objects.filter(network__name=report.network)[:12]
-        buttons = [widgets.link_button(f"Open {t.name}", f"/topologies/{t.pk}") for t in stored]
-        add = widgets.link_button("Add a topology", href("/import", onto=report.network), primary=not stored)
-        links = [dmc.Group([*buttons, add], gap="xs")]
-    parts = [
-        widgets.alert(
-            "info" if report.dry_run else "good",
-            report.headline,
-            names and f"From {', '.join(names)}.",
-            *report.details,
-            *links,
-        )
-    ]
-    if report.assumptions:
-        parts.append(
-            widgets.alert("warn", "Every verdict will rest on these assumptions", *report.assumptions)
-        )
-    if report.warnings:
-        more = [f"… and {len(report.warnings) - _MOST_WARNINGS} more."] * (
-            len(report.warnings) > _MOST_WARNINGS
-        )
-        parts.append(widgets.alert("warn", "Warnings", *report.warnings[:_MOST_WARNINGS], *more))
-    if report.lightpaths_touched:
-        rows = [(touched.topology, touched.link, touched.effect) for touched in report.lightpaths_touched]
-        grid = widgets.grid("touched", {"Topology": 120, "Link": 120, "What happens to it": 400}, rows)
-        parts.append(widgets.card("Lightpaths in service that this touches", grid))
-    return parts
+        network = lookup.network(report.network)
+        stored = lookup.topologies().filter(network=network)[:12]
+        buttons = [
+            *(widgets.link_button(f"Open {t.name}", f"/topologies/{t.pk}") for t in stored),
+            widgets.link_button("Open the network", f"/networks/{network.pk}", primary=not stored),
+            widgets.link_button("Add a topology", href("/import", onto=report.network)),
+        ]
+        more.append(dmc.Group(buttons, gap="xs"))
+    return [*widgets.import_report(report, *more), *([_drawn(plant)] if plant and report.dry_run else [])]
+
+
+def _drawn(plant: formats.Network) -> Any:
+    canvas, (main, *_) = PlantMap(plant, (), clicks=None), weakspots.pieces(plant)
+    canvas.fibers(
+        "Not joined to the rest", (f.id for f in plant.fibers if f.a not in main), style.VERMILION, 2
+    )
+    canvas.sites("Loose end", weakspots.loose_ends(plant), style.ORANGE, 11)
+    return dmc.Paper(
+        widgets.graph("preview", canvas.figure(), "min(520px, 110vw)", zoom=True), withBorder=True, p=6
+    )

@@ -31,13 +31,8 @@ def tabs(shown: Page, view: View, scene: Scene, canvas: PlantMap) -> Any:
     if scene.point is None:
         panels |= {"advice": ("Advice", _advice), "pair": ("Two routers", _pair)}
     chosen = tab if (tab := view.text("tab")) in panels else "cuts"
-    titles = dmc.TabsList([dmc.TabsTab(title, value=name) for name, (title, _) in panels.items()])
-    body = dmc.Stack(panels[chosen][1](view, scene, canvas), id="panel", gap="xs")
-    return widgets.card(
-        None,
-        dmc.Tabs(titles, id=param("tab", "cuts"), value=chosen),
-        shown.live(body, "children"),
-    )
+    titles = {name: title for name, (title, _) in panels.items()}
+    return widgets.tabs(shown, titles, chosen, panels[chosen][1](view, scene, canvas))
 
 
 def start_button(label: str, question: str, scene: Scene) -> Any:

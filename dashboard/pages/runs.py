@@ -40,7 +40,7 @@ def list_page(view: View) -> Page:
     topology = None if number is None else choices.topology(number)
     kind = asked if (asked := view.text("kind")) in STARTED_BY_USERS else STARTED_BY_USERS[0]
     rows = list(
-        (topology.runs if topology else Run.objects)
+        (topology.runs if topology else Run.objects.filter(topology__archived_at=None))
         .select_related("topology__network")
         .annotate(summary=KT("result__summary"), reason=KT("result__reason"))
         .defer("result")[:_LISTED]

@@ -7,7 +7,7 @@ from dash import html
 
 from dashboard import session, widgets
 from dashboard.figures import style
-from dashboard.figures.plant_map import PlantMap
+from dashboard.figures.plant_map import FAILING, PlantMap
 from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices, panels, traffic
 from dashboard.pages.scene import Scene, scene_of, what_changed
@@ -34,7 +34,7 @@ def page(view: View, number: int) -> Page:
     shown.waiting = activity.is_busy(topology)
     shown.frame += str(shown.waiting and not (measured and measured[1]))
 
-    canvas = PlantMap(scene.case.plant, scene.routed.links, clickable=scene.routing is not None)
+    canvas = PlantMap(scene.case.plant, scene.routed.links, clicks=FAILING if scene.routing else None)
     outcome, lost = _what_if(view, scene, canvas)
     up = [link for link in scene.routed.links if link.id not in lost | scene.routed.down.keys()]
     if scene.case.problem.demands and scene.routing and view.text("tab") == "traffic":
@@ -93,6 +93,9 @@ def _heading(standing: Standing, scene: Scene) -> Any:
         if routing or f != "gnpy"
     ]
     actions = [
+        widgets.link_button(
+            "Network", href(f"/networks/{topology.network_id}", table="links", of=topology.name)
+        ),
         widgets.link_button("History", href("/history", topology=number)),
         widgets.link_button("Nightly settings", f"/topologies/{number}/nightly"),
         dmc.Menu([dmc.MenuTarget(dmc.Button("Export ▾", variant="default")), dmc.MenuDropdown(files)])

@@ -1,6 +1,6 @@
 """An invented French operator, and three weeks of its life, replayed through the real nightly job.
 
-The cities and their coordinates are real. The fibers, ducts and topologies are made up. The topology
+The cities and their coordinates are real. The fibers, ducts, topologies and demands are made up. The topology
 `west` has two routers at Paris, and a leased link.
 """
 
@@ -34,7 +34,7 @@ def sources() -> list[formats.Source]:
     folder = resources.files(__name__)
     return [
         formats.Source(name, (folder / name).read_bytes())
-        for name in ("sites.csv", "fibers.csv", "links.csv")
+        for name in ("sites.csv", "fibers.csv", "links.csv", "demands.csv")
     ]
 
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from dashboard.figures.outlines import outlines
-from dashboard.figures.plant_map import PlantMap
+from dashboard.figures.plant_map import FAILING, PlantMap
 from dashboard.figures.positions import mercator, positions
 from planner.formats import Fiber, Link, Network, Site
 
@@ -36,7 +36,7 @@ def test_parallel_fibers_are_apart_and_geometry_is_followed():
         Fiber("F2", "B", "A"),
         Fiber("F3", "A", "B", geometry=((0, 50), (5, 58), (10, 50))),
     )
-    traces = PlantMap(Network("", sites, fibers), [Link("L", "A", "B")], clickable=True).figure()["data"]
+    traces = PlantMap(Network("", sites, fibers), [Link("L", "A", "B")], clicks=FAILING).figure()["data"]
     handles = next(trace for trace in traces if trace.get("customdata"))
     middles = {
         action[2]: lat

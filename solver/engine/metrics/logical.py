@@ -3,6 +3,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -74,4 +75,5 @@ def in_series(problem: Problem, link: int) -> tuple[int, ...]:
     for number, other in enumerate(problem.links):
         if number != link and other.a != other.b:
             rest.add_edge(*problem.nodes_of(other), key=number)
-    return tuple(sorted([link, *(number for a, b in nx.bridges(rest) for number in rest[a][b])]))
+    bridges: Any = nx.bridges(rest)  # its stubs take the edges for nodes
+    return tuple(sorted([link, *(int(number) for a, b in bridges for number in rest[a][b])]))
