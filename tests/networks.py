@@ -110,3 +110,28 @@ def topology(target="net/core"):
 
 def standing(target="net/core"):
     return overview.of(topology(target))
+
+
+def mapped(shared=0.15, names=("north", "south"), **changes):
+    """Two drawn fibers from A to B, with a link on each. They leave A together, for `shared` degrees: 8 km."""
+
+    def course(side):
+        return [[10, 60], [10 + shared / 2, 60.01], [10 + shared, 60], [10.5, 60 + side / 5], [11, 60]]
+
+    return {
+        "format": "crosscut/1",
+        "name": "net",
+        "sites": [{"id": "A", "lat": 60, "lon": 10}, {"id": "B", "lat": 60, "lon": 11}],
+        "fibers": [
+            {"id": name, "a": "A", "b": "B", "geometry": course(side)}
+            for name, side in zip(names, (1, -1.5), strict=True)
+        ],
+        "topologies": [
+            {
+                "name": "core",
+                "links": [
+                    {"id": f"L{n}", "a": "A", "b": "B", "route": [name]} for n, name in enumerate(names, 1)
+                ],
+            }
+        ],
+    } | changes

@@ -1,0 +1,83 @@
+import random
+
+import pytest
+
+from planner.formats import Fiber, Link, Network
+from planner.routings import carry_over
+from planner.succession import Succession, between
+from tests.networks import plant_only, square, store, topology, twins
+
+
+def plant(*fibers):
+    return Network("", fibers=tuple(Fiber(*fiber) for fiber in fibers))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "heirs"),
+    [
+        ([("F1", "A", "B", 90)], [("G", "B", "A", 91)], {"F1": ("G",)}),
+        ([("F1", "A", "B")], [("G", "A", "B")], {"F1": ("G",)}),
+        ([("F1", "A", "B", 90)], [("G", "A", "B", 140)], {}),
+        ([("F1", "A", "B", 90)], [("G", "A", "B", 89), ("H", "A", "B", 91)], {}),
+        ([("F1", "A", "B"), ("F2", "A", "B")], [("G", "A", "B"), ("H", "A", "B")], {}),
+        ([("F1", "A", "B", 90), ("F2", "A", "B", 91)], [("G", "A", "B", 91)], {"F2": ("G",)}),
+        ([("a", "A", "hut", 40), ("b", "hut", "B", 50)], [("F", "A", "B", 90)], {"a": ("F",), "b": ("F",)}),
+        (
+            [("F1", "A", "B", 9), ("F2", "B", "C", 5)],
+            [("F1", "B", "C", 5)],
+            {"F2": ("F1",), "F1": ("F1 (retired)",)},
+        ),
+        ([("F1", "A", "B", 9), ("F2", "B", "C", 5)], [("F2", "B", "C", 5), ("G", "A", "C", 4)], {}),
+    ],
+)
+def test_only_what_is_unambiguous_goes_on(old, new, heirs):
+    assert between(plant(*old), plant(*new)).fibers == heirs
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_lightpaths_keep_their_course_through_any_renumbering_and_splitting(seed):
+    """Each fiber of a ring is known by its length, and the ids are dealt anew each time."""
+    rng, size = random.Random(seed), 7
+    spans = [(f"S{n}", f"S{(n + 1) % size}", 64.0 * (n + 1), n) for n in range(size)]
+
+    def dealt():
+        keys = rng.sample(range(40), len(spans))
+        return plant(
+            *((f"F{key}", *rng.sample(span[:2], 2), span[2]) for key, span in zip(keys, spans, strict=True))
+        )
+
+    last, ids = dealt(), Succession()
+    link = Link("L", "S0", "S4", tuple(fiber.id for fiber in last.fibers[:4]))
+    for turn in range(3):
+        a, b, km, origin = spans.pop(place := rng.randrange(len(spans)))
+        spans[place:place] = [(a, f"hut{turn}", km / 2, origin), (f"hut{turn}", b, km / 2, origin)]
+        ids = ids.then(between(last, last := dealt()))
+    (carried,) = carry_over({"L": ids.link(link)}, last, [link]).links
+    assert carried.route == tuple(f.id for f, span in zip(last.fibers, spans, strict=True) if span[3] < 4)
+
+
+@pytest.mark.django_db
+def test_a_split_fiber_keeps_its_lightpaths_their_channels_and_its_proposals(command):
+    store(square())
+    plan = command.json("optimize", "net")
+    network = plant_only(square(), without=["AB"])
+    network["sites"].append({"id": "hut"})
+    network["fibers"] += [
+        {"id": "AB", "a": "hut", "b": "B", "km": 60},
+        {"id": "west", "a": "A", "b": "hut", "km": 41},
+    ]
+    report = store(network)
+
+    assert "taken to go on, with their lightpaths: AB as west + AB." in report.warnings[0]
+    assert command.json("evaluate", "net")["routes"] == {"L1": ["west", "AB"], "L2": ["west", "AB"]}
+    assert topology().in_service.network_revision.number == 2
+    assert command.json("adopt", plan["routing"])["mclc"] == 2
+
+
+@pytest.mark.django_db
+def test_a_group_that_is_lost_with_the_renumbering_is_missed():
+    store(twins("core") | {"risk_groups": [{"id": "duct", "fibers": ["F1", "F2"]}]})
+    network = plant_only(twins())
+    for fiber in network["fibers"]:
+        fiber["id"] += "x"
+    assert "risk group duct no longer count as failing together" in store(network).warnings[1]
