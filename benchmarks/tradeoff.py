@@ -97,7 +97,7 @@ def _summary(trials: Sequence[Trial]) -> Iterator[str]:
         yield f"Recommended moves, of the reference's for optimize: {share:.0%}"
         for budget in _BUDGETS:
             ratios = [t.downtime_within(budget) / t.known["downtime_at"][str(budget)] for t in known]
-            yield f"Downtime within {budget} moves, of the reference: {geometric_mean(ratios):.1%}"
+            yield f"Downtime within {budget} move{'s' * (budget > 1)}, of the reference: {geometric_mean(ratios):.1%}"
 
 
 def _budget(name: str, problem: Problem, seed: int) -> str:

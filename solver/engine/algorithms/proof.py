@@ -5,6 +5,8 @@ enough, and more. If it has no solution, there is none. A solution that is not g
 which conflicts to add.
 """
 
+from collections.abc import Iterator
+
 from ortools.sat.python import cp_model
 
 from solver.engine.algorithms.cut_model import CutModel
@@ -74,15 +76,28 @@ class Question:
             model.allow_single_cuts(single_cuts)
         if self._sketched is not None:
             model.limit_changes(bench.most_moves)
-        # Plain clause learning is usually the faster, but only the relaxation sees that things do not fit.
-        lp, self._attempts = self._attempts % 2, self._attempts + 1
+        return any(self._solve(model, lp, effort, clock, single_cuts) for lp in self._relaxations())
+
+    def _relaxations(self) -> Iterator[int]:
+        """How much of the model goes into the linear relaxation, for each try of one turn.
+
+        Plain clause learning is usually the faster, but only the relaxation sees that things do not fit.
+        """
+        self._attempts += 1
+        if self._sketched:
+            yield 2
+        elif self.target == 2 and not self._counting:  # nearly all of that model is clauses
+            yield 0
+            if not self.refuted:
+                yield 2
+        else:
+            yield 1 - self._attempts % 2
+
+    def _solve(self, model: CutModel, lp: int, effort: float, clock: Clock, single_cuts: int) -> bool:
+        bench = self._bench
         while effort > 0:
             status, solver = solve(
-                model.model,
-                clock,
-                effort=effort,
-                seed=bench.random.getrandbits(31),
-                lp=2 if self._sketched else lp,
+                model.model, clock, effort=effort, seed=bench.random.getrandbits(31), lp=lp
             )
             self.refuted = status == cp_model.INFEASIBLE
             if status != cp_model.OPTIMAL:

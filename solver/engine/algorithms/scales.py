@@ -84,7 +84,7 @@ class Scales(Workbench):
         #: The share of the downtime that a move must remove.
         self.least_gain = min(_LEAST_GAIN, _LEAST_GAIN_OF_ALL_LINKS / max(len(limits.routed), 1))
         own = [float(limits.length[list(home)].sum()) for home in limits.home]
-        usual = sum(own) / max(np.count_nonzero(own), 1) or 3 * self._a_fiber
+        usual = sum(own) / max(sum(map(bool, own)), 1) or 3 * self._a_fiber
         self._a_km = [_A_LENGTH * self.least_gain / max(km, usual) for km in own]
         #: By MCLC, the size of the largest cuts that are weighed.
         self._depths: dict[int, int] = {}
