@@ -7,7 +7,7 @@ from django.db import transaction
 from planner import routings
 from planner.models import Routing
 from solver.cases import Case
-from solver.engine.kernels.compiler import ready
+from solver.engine import loading
 from solver.models import Point
 from solver.standing import doubts, evaluations, following, proposals, results, sentences, terms
 
@@ -34,7 +34,7 @@ def adopt(routing: Routing, by: str) -> Adopted:
 
     One that is less safe than the routing in service is adopted too, and the summary says what it costs.
     """
-    ready()
+    loading.to_measure()
     with transaction.atomic():
         routings.lock(routing.topology.network)
         case = terms.today(routing.topology)

@@ -9,9 +9,9 @@ from django.db import transaction
 from planner import revisions, timeline
 from planner.models import Topology
 from solver.cases import Case
+from solver.declared import DECLARED
 from solver.engine import Constraints, OptionError
 from solver.engine.optimizer import check_options
-from solver.inputs import DECLARED
 from solver.models import NightlySettings, Run
 from solver.options import Options, refuse_long_limit
 from solver.standing import following, loads

@@ -1,7 +1,6 @@
 """Runs and nightly settings as the API and the pages take them, made from their declarations."""
 
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any
 
 from rest_framework import serializers
@@ -9,41 +8,9 @@ from rest_framework import serializers
 from planner.api.conventions import LARGEST_INTEGER, Input, Real
 from planner.models import NAME_LENGTH
 from solver.declarations import Declared
-from solver.kinds import KINDS, LIMITS
-from solver.options import ALGORITHMS, Options
+from solver.declared import DECLARED, OPTIONS, SETTINGS
+from solver.kinds import KINDS
 
-_OPTIONS: dict[str, Declared] = {field.name: field.metadata["declared"] for field in fields(Options)}
-_RIVALS = [name for name in ALGORITHMS if name != "search"]
-DECLARED = _OPTIONS | {
-    "enabled": Declared(bool, "Plan it every night", "Whether the nightly job takes it"),
-    "target_mclc": Declared(int, "Target MCLC", "Alert when it is below this", "K", low=1, nullable=True),
-    "target_utilization": Declared(
-        float,
-        "Target utilization",
-        "Alert when a single failure fills a link past this share",
-        "U",
-        low=1e-6,
-        nullable=True,
-    ),
-    "propose": Declared(
-        str,
-        "What to propose",
-        "The most safety for the fewest moves, or the safest whatever it moves",
-        choices=("recommended", "safest"),
-    ),
-    "compare": Declared(str, "Also run", "Other algorithms, for the history", "ALGORITHM", "list", _RIVALS),
-}
-#: A topology's nightly settings.
-SETTINGS = (
-    "enabled",
-    "time_limit",
-    "target_mclc",
-    *LIMITS,
-    "compare",
-    "propose",
-    "objective",
-    "target_utilization",
-)
 STARTED_BY_USERS = [name for name, kind in KINDS.items() if kind.title]
 
 
@@ -94,4 +61,4 @@ class NewRunSerializer(Input):
     kind = serializers.ChoiceField(STARTED_BY_USERS, default="optimize")
 
     def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | _fields(_OPTIONS)
+        return super().get_fields() | _fields(OPTIONS)

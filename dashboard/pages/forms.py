@@ -12,7 +12,7 @@ from planner.api.conventions import Input
 from planner.formats import InputError
 from planner.models import Topology
 from planner.naming import Names
-from solver.inputs import DECLARED
+from solver.declared import DECLARED
 
 _WITHOUT_DEMANDS = {"objective": "cuts", "target_utilization": None}
 

@@ -10,8 +10,9 @@ from dashboard import session, widgets
 from dashboard.navigation import Page, View
 from dashboard.pages import choices, forms
 from solver.configuring import configure
+from solver.declared import SETTINGS
 from solver.errors import REFUSALS
-from solver.inputs import SETTINGS, NightlySettingsSerializer
+from solver.inputs import NightlySettingsSerializer
 from solver.models import NightlySettings
 from solver.standing import sentences
 

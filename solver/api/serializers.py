@@ -9,7 +9,8 @@ from planner.api.serializers import ReadingSerializer
 from planner.trenches import Reach
 from solver import models, trenching
 from solver.cases import Case
-from solver.inputs import DECLARED, field_of
+from solver.declared import DECLARED
+from solver.inputs import field_of
 from solver.standing import doubts
 from solver.standing.overview import Standing
 

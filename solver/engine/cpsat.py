@@ -2,14 +2,13 @@
 
 import math
 
-from ortools.sat.python import cp_model
-
 from solver.engine.clock import Clock
+from solver.engine.libraries import cp_model
 
 
 def solve(
-    model: cp_model.CpModel, clock: Clock, *, effort: float = math.inf, seed: int = 0, lp: int = 1
-) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+    model: "cp_model.CpModel", clock: Clock, *, effort: float = math.inf, seed: int = 0, lp: int = 1
+) -> "tuple[cp_model.CpSolverStatus, cp_model.CpSolver]":
     """Solve on one thread, for at most `effort` of CP-SAT's deterministic seconds.
 
     The answer is then the same every time, unless the clock runs out. `lp` is how much of the

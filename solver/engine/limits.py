@@ -3,11 +3,11 @@
 import math
 from functools import cached_property
 
-import networkx as nx
 import numpy as np
 
 from solver.engine.errors import OptionError, listing
 from solver.engine.kernels.compiler import Bools, BoolTable, Floats, FloatTable, Ints
+from solver.engine.libraries import nx
 from solver.engine.problem import Problem
 
 #: Sums of the same lengths in another order differ by less than this.

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="import-untyped"
 """Linear and integer programs, written as their mathematics and solved through OR-Tools' MathOpt.
 
 Models go to MathOpt as protocol buffers and come back as arrays. Its object layer spends longer on
@@ -12,32 +11,25 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.math_opt import (
+
+from solver.engine.clock import Clock
+from solver.engine.libraries import (
     callback_pb2,
+    core,
     model_parameters_pb2,
     model_pb2,
     model_update_pb2,
+    parameters_pb2,
     result_pb2,
     solution_pb2,
+    solve_interrupter,
 )
-from ortools.math_opt import parameters_pb2 as parameters
-from ortools.math_opt.core.python import solver as core
-from ortools.util.python.solve_interrupter import SolveInterrupter
-
-from solver.engine.clock import Clock
 
 Floats = NDArray[np.float64]
 Status = Literal["optimal", "infeasible", "unfinished"]
 
 #: How far a solver's number may be from the true one.
 TOLERANCE = 1e-6
-
-_STATUS: dict[int, Status] = {
-    result_pb2.TERMINATION_REASON_OPTIMAL: "optimal",
-    result_pb2.TERMINATION_REASON_INFEASIBLE: "infeasible",
-    # No program of the engine is unbounded.
-    result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED: "infeasible",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,8 +164,8 @@ class Program:
             return Solution("unfinished")
         self._send_to_glop()
         # Presolve would discard the basis that the next solve starts from.
-        options = parameters.SolveParametersProto(
-            lp_algorithm=parameters.LP_ALGORITHM_DUAL_SIMPLEX, presolve=parameters.EMPHASIS_OFF
+        options = parameters_pb2.SolveParametersProto(
+            lp_algorithm=parameters_pb2.LP_ALGORITHM_DUAL_SIMPLEX, presolve=parameters_pb2.EMPHASIS_OFF
         )
         # The engine's programs are scaled as they are written, and highly degenerate.
         options.glop.use_scaling = False
@@ -185,7 +177,7 @@ class Program:
             # Rounding got in the way. From scratch and with its own safeguards, GLOP nearly always copes.
             self._glop = None
             self._send_to_glop()
-            solution = _run(self._glop, parameters.SolveParametersProto(iteration_limit=patience), clock)
+            solution = _run(self._glop, parameters_pb2.SolveParametersProto(iteration_limit=patience), clock)
         return solution
 
     def solve(
@@ -198,7 +190,7 @@ class Program:
         """
         if clock.expired:
             return Solution("unfinished")
-        options = parameters.SolveParametersProto(
+        options = parameters_pb2.SolveParametersProto(
             threads=1, relative_gap_tolerance=0, absolute_gap_tolerance=0
         )
         options.cp_sat.catch_sigint_signal = False
@@ -206,7 +198,7 @@ class Program:
         options.cp_sat.mip_max_bound = 1e15
         if work is not None:
             options.cp_sat.max_deterministic_time = work
-        return _run(_solver(parameters.SOLVER_TYPE_CP_SAT, self._model), options, clock, hint)
+        return _run(_solver(parameters_pb2.SOLVER_TYPE_CP_SAT, self._model), options, clock, hint)
 
     def _send_to_glop(self) -> None:
         model = self._model
@@ -215,7 +207,7 @@ class Program:
             relaxed = model_pb2.ModelProto()
             relaxed.CopyFrom(model)
             relaxed.variables.integers[:] = [False] * len(known.ids)
-            self._glop = _solver(parameters.SOLVER_TYPE_GLOP, relaxed)
+            self._glop = _solver(parameters_pb2.SOLVER_TYPE_GLOP, relaxed)
         else:
             update = model_update_pb2.ModelUpdateProto()
             variable, row, coefficient = self._sent
@@ -234,13 +226,13 @@ def _copy_tail(source: Any, target: Any, start: int) -> None:
         getattr(target, descriptor.name).extend(items[start:])
 
 
-def _solver(kind: int, model: model_pb2.ModelProto) -> Any:
+def _solver(kind: int, model: "model_pb2.ModelProto") -> Any:
     native: Any = core
-    return native.new(kind, model, parameters.SolverInitializerProto())
+    return native.new(kind, model, parameters_pb2.SolverInitializerProto())
 
 
 def _run(
-    solver: Any, options: parameters.SolveParametersProto, clock: Clock, hint: Solution | None = None
+    solver: Any, options: "parameters_pb2.SolveParametersProto", clock: Clock, hint: Solution | None = None
 ) -> Solution:
     start = model_parameters_pb2.ModelSolveParametersProto()
     if hint is not None:
@@ -250,7 +242,7 @@ def _run(
     # An alarm rings only on a clock that something watches, so the solver gets the limit as well.
     if clock.remaining < 1e9:
         options.time_limit.FromNanoseconds(int(clock.remaining * 1e9))
-    interrupter = SolveInterrupter()
+    interrupter = solve_interrupter.SolveInterrupter()
     with clock.alarm(interrupter.interrupt):
         result = solver.solve(
             options,
@@ -260,7 +252,13 @@ def _run(
             None,
             interrupter.pybind_interrupter,
         )
-    status = _STATUS.get(result.termination.reason, "unfinished")
+    statuses: dict[int, Status] = {
+        result_pb2.TERMINATION_REASON_OPTIMAL: "optimal",
+        result_pb2.TERMINATION_REASON_INFEASIBLE: "infeasible",
+        # No program of the engine is unbounded.
+        result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED: "infeasible",
+    }
+    status = statuses.get(result.termination.reason, "unfinished")
     bound = result.termination.objective_bounds.dual_bound
     for best in result.solutions[:1]:
         if best.primal_solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE:

@@ -5,12 +5,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from solver.engine import audit
+from solver.engine import audit, loading
 from solver.engine.algorithms import feasible, paper, shortest
 from solver.engine.algorithms.search import Search
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError, listing
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.survivability import measure
 from solver.engine.problem import Problem
@@ -33,7 +32,7 @@ def evaluate(
 ) -> Survivability:
     """Measure a routing. MCLC is exact or OutOfTimeError is raised; counts may be left out."""
     problem.check_paths(routing)
-    ready()
+    loading.to_measure()
     return run(lambda clock: measure(problem, routing, clock), time_limit, stop)
 
 
@@ -76,7 +75,7 @@ def optimize(
     """
     check_options(algorithm, rounds, exact)
     audit.refuse_clashes(problem)
-    ready()
+    loading.to_search()
     job = _Job(problem, algorithm, seed, rounds, exact)
 
     def tick() -> None:

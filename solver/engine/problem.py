@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-import networkx as nx
-
 from solver.engine.errors import InvalidProblemError, OptionError, listing
 from solver.engine.records import Constraints, Demand, Fiber, Link, RiskGroup, Routing
 
@@ -117,13 +115,14 @@ class Problem:
     @cached_property
     def nodes(self) -> tuple[tuple[str, ...], ...]:
         """The routers, with those that links within a site join as one: no failure parts them."""
-        joined: nx.utils.UnionFind[str] = nx.utils.UnionFind()
+        leader = {router: router for router in self.routers}
         for link in self.links:
             if link.a == link.b:
-                joined.union(*link.routers)
+                kept, merged = (leader[router] for router in link.routers)
+                leader = {router: kept if own == merged else own for router, own in leader.items()}
         nodes: dict[str, list[str]] = {}
         for router in self.routers:
-            nodes.setdefault(joined[router], []).append(router)
+            nodes.setdefault(leader[router], []).append(router)
         return tuple(map(tuple, nodes.values()))
 
     @cached_property

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solver.engine import OptionError
-from solver.engine.kernels.compiler import ready
+from solver.engine import OptionError, loading
 from solver.experiments import journal
 from solver.experiments.findings import Claim, Findings
 from solver.experiments.report import render
@@ -74,7 +73,7 @@ def _results(trials: Sequence[Trial], workers: int) -> Generator[Result, None, N
     """The results as they come. Closing the generator ends the trials under way and drops them."""
     if not trials:
         return
-    ready()  # the workers then load the compiled code, and do not each compile it
+    loading.to_search()  # the workers then load the compiled code, and do not each compile it
     context = multiprocessing.get_context("spawn")
     stop = context.Event()
     pool = ProcessPoolExecutor(workers, context, _start_worker, (stop,))

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from solver.declarations import Declared
-from solver.inputs import DECLARED
+from solver.declared import DECLARED
 from solver.options import Options
 
 #: The value of a setting that the command line does not mention.

@@ -12,8 +12,8 @@ from planner.trenches import Trench
 from solver import engine
 from solver.cases import Case
 from solver.conversion import routing_of
+from solver.engine import loading
 from solver.engine.clock import Clock, run
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.metrics.weakest import single_points
 
@@ -62,7 +62,7 @@ def weigh(problem: engine.Problem, routes: engine.Routing, found: Sequence[Trenc
         culprits = [tuple(suspects[key] for key in cut if key in suspects) for cut in cuts]
         return Doubt(mclc, len(cuts[0]) if cuts else mclc, sum(culprits, ()), culprits[0] if cuts else ())
 
-    ready()
+    loading.to_measure()
     return run(answer, seconds)
 
 

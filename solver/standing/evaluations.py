@@ -9,9 +9,8 @@ from planner.models import Routing
 from solver import engine
 from solver.cases import Case
 from solver.conversion import routing_of
-from solver.engine import advice, audit
+from solver.engine import advice, audit, loading
 from solver.engine.clock import Clock, run
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.failures import HOURS_A_YEAR, FailureRates
 from solver.engine.metrics.load import weighted_load_factor
@@ -85,7 +84,7 @@ def add_downtime(
                 known.downtime_error,
             )
         else:
-            ready()
+            loading.to_measure()
             down = run(lambda clock: outage(case.problem, routes, rates, clock), _ENRICHING_SECONDS)
             evaluation.downtime_minutes = down.downtime_minutes
             evaluation.downtime_error = down.standard_error * HOURS_A_YEAR * 60
@@ -132,7 +131,7 @@ def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = No
     problem, routing = case.problem, routing_of(persistently(lambda: case.routed(evaluation.routing)).links)
     add_downtime(case, evaluation, routing)
     rates = FailureRates.usual(problem)
-    ready()
+    loading.to_solve()
     if not problem.site_failures:
         wlf = run(
             lambda clock: weighted_load_factor(problem, routing, clock, evaluation.mclc), _ENRICHING_SECONDS

@@ -90,17 +90,17 @@ def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
             f"{over:,} of {counted(result['scenarios'], 'different failure')} overload{'s' * (over == 1)} a link."
         )
     if (room := result["max_growth"]) is not None:
-        change = math.floor(100 * (room - 1))
+        change, stored = math.floor(100 * (room - 1)), " as they are stored" * (result["growth"] != 1)
         lines.append(
-            f"The demands can grow by {change:,}% before a link is full after a {scope}."
+            f"The demands{stored} can grow by {change:,}% before a link is full after a {scope}."
             if room >= 1
-            else f"The demands would have to shrink by {-change}% to fit after every {scope}."
+            else f"The demands{stored} would have to shrink by {-change}% to fit after every {scope}."
         )
     if result["worst_gbps_at_failed_routers"]:
         lines.append(
             f"Besides, a failed site loses its own traffic: up to {rate(result['worst_gbps_at_failed_routers'])}."
         )
-    return lines
+    return [f"Every demand is multiplied by {result['growth']:g}."] * (result["growth"] != 1) + lines
 
 
 def of_upgrade(result: Mapping[str, Any]) -> list[str]:

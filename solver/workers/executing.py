@@ -7,8 +7,7 @@ from contextlib import suppress
 from django.utils.module_loading import import_string
 
 from solver.cases import Case
-from solver.engine import Progress
-from solver.engine.kernels.compiler import ready
+from solver.engine import Progress, loading
 from solver.errors import REFUSALS
 from solver.jobs import Conclusion, Job, OvertakenError
 from solver.kinds import KINDS
@@ -33,7 +32,7 @@ def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
     with monitored(run, watch) as monitor:
         try:
             monitor.stage("loading the solver (it is compiled once, on first use)")
-            ready()
+            loading.to_measure()
             for _ in range(_MOST_TIMES_OVERTAKEN):
                 with suppress(OvertakenError):
                     return _attempt(run, options, monitor)

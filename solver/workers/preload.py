@@ -11,4 +11,4 @@ for _signal in (signal.SIGINT, signal.SIGTERM):
 
 django.setup()
 importlib.import_module("solver.workers.executing")
-importlib.import_module("solver.engine.kernels.compiler").ready()
+importlib.import_module("solver.engine.loading").everything()

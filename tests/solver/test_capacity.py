@@ -31,7 +31,9 @@ def test_the_worst_cut_and_the_room_to_grow(command):
     assert (found["worst_lost_gbps"], found["scenarios"]) == (0, 2)
     assert {k: found["links"]["L4"][k] for k in ("gbps_ab", "gbps_ba")} == {"gbps_ab": 37.5, "gbps_ba": 0}
     assert "would have to shrink by 34%" in found["summary"]
-    assert "can grow by 33%" in command.json("traffic", "net", "--growth", 0.5)["summary"]
+    halved = command.json("traffic", "net", "--growth", 0.5)["summary"]
+    assert halved.startswith("Every demand is multiplied by 0.5. The traffic fits under any single failure")
+    assert "as they are stored would have to shrink by 34%" in halved
     assert command.json("traffic", "net", "--failures", 2)["worst_lost_gbps"] == 150
     printed = command("traffic", "net").out
     assert "L4 reaches 150% with F1" in printed
@@ -131,7 +133,7 @@ def test_a_failure_and_a_move_show_their_overload(command):
     assert "320%" in command("exposure", "net").out
     plan = command.json("optimize", "net", "--objective", "traffic")
     (step,) = command.json("workorder", plan["routing"])["steps"]
-    assert step["at_risk"]
+    assert "overload" in step["risks"][0]
     assert "107%" in command("workorder", plan["routing"]).out
 
 
@@ -152,7 +154,7 @@ def test_new_demands_make_a_revision_and_leave_proposals_fresh(command, tmp_path
     command.json("import_demands", "--remove", "net/core")
     assert "has no demands" in command("traffic", "net").err
     with pytest.raises(IntegrityError, match="cannot change"), transaction.atomic():
-        Matrix.objects.all().delete()
+        Matrix.objects.update(estimated=True)
 
 
 def test_a_bad_matrix_stores_nothing(command, tmp_path):
@@ -218,7 +220,7 @@ def test_the_api_stores_demands_simulates_and_sizes(planner, viewer, work):
     base = f"/api/v1/topologies/{topology().pk}"
     assert viewer.post(f"{base}/demands/", {"gravity": 300}).status_code == 403
     assert planner.post(f"{base}/demands/", {"gravity": 300}).status_code in (200, 201)
-    found = viewer.get(f"/api/v1/routings/{topology().in_service.pk}/traffic/?growth=2").json()
+    found = viewer.get(f"{base}/traffic/?growth=2").json()
     assert (found["worst_utilization"], found["demands_estimated"]) == (3, True)
 
     body = json.dumps({"topology": topology().pk, "kind": "upgrade"})

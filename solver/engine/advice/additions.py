@@ -9,10 +9,9 @@ from itertools import count
 from types import MappingProxyType
 from typing import Literal
 
-import networkx as nx
-
 from solver.engine.advice.phrases import did_you_mean
 from solver.engine.errors import OptionError
+from solver.engine.libraries import nx
 from solver.engine.problem import Problem
 from solver.engine.records import Fiber, Link
 

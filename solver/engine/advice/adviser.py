@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from solver.engine import loading
 from solver.engine.advice.additions import NO_COORDINATES, Coordinates, Surveyor
 from solver.engine.advice.reasons import Limit, explain
 from solver.engine.advice.replanning import Trial
@@ -13,7 +14,6 @@ from solver.engine.advice.suggestions import Planner, Suggestion, suggest
 from solver.engine.advice.timetable import Timetable
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError
-from solver.engine.kernels.compiler import ready
 from solver.engine.problem import Problem
 from solver.engine.results import Progress
 
@@ -73,7 +73,7 @@ def advise(
     """
     if target is not None and target < 1:
         raise OptionError(f"The target must be an MCLC of 1 or more, not {target}.")
-    ready()
+    loading.to_search()
     job = _Consultation(problem, target, seed, Surveyor(problem, coordinates))
     return run(job.advise, time_limit, stop, (lambda: progress(job.progress())) if progress else None)
 

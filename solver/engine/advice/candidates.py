@@ -6,11 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, islice, product
 
-import networkx as nx
-
 from solver.engine.advice.additions import Addition, Surveyor
 from solver.engine.advice.replanning import Trial
 from solver.engine.clock import Clock
+from solver.engine.libraries import nx
 from solver.engine.metrics.bound import plant_cuts
 from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, dark_fibers, parts
 from solver.engine.problem import Problem

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from ortools.sat.python import cp_model
-
 from solver.engine.advice.replanning import Trial
 from solver.engine.algorithms.cut_model import CutModel
 from solver.engine.algorithms.feasible import Demand, demands_of, with_only
@@ -12,6 +10,7 @@ from solver.engine.clock import Clock
 from solver.engine.cores import shrink
 from solver.engine.cpsat import solve
 from solver.engine.errors import OutOfTimeError
+from solver.engine.libraries import cp_model
 from solver.engine.limits import Limits
 
 _ROUNDS_A_TEST = 2

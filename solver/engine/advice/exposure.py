@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.engine import loading
 from solver.engine.advice.losses import Loss, loss
 from solver.engine.clock import Clock, run
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.bound import plant_cuts
 from solver.engine.metrics.cuts import CutFinder
 from solver.engine.metrics.failures import FailureRates
@@ -63,7 +63,9 @@ def exposure(
 ) -> Exposures:
     """Rank the problem's risks under this routing. MCLC is exact or OutOfTimeError is raised."""
     problem.check_paths(routing)
-    ready()
+    loading.to_measure()
+    if problem.demands:
+        loading.to_simulate()
     return run(lambda clock: _rank(problem, routing, failures, seed, clock), time_limit, stop)
 
 

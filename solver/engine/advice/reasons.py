@@ -6,14 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-import networkx as nx
-
 from solver.engine.advice.collisions import colliding_cuts, colliding_demands
 from solver.engine.advice.phrases import counted, named_risks
 from solver.engine.advice.replanning import Trial
 from solver.engine.algorithms.feasible import Demand, describe
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError, listing
+from solver.engine.libraries import nx
 from solver.engine.metrics.bound import plant_cuts, plant_web, router_cuts
 from solver.engine.metrics.cuts import WORK_PER_SECOND, CutFinder, parts, parts_over
 from solver.engine.problem import Problem

@@ -4,11 +4,11 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from solver.engine import loading
 from solver.engine.advice.losses import Loss, loss, traffic_sentence
 from solver.engine.advice.phrases import counted, did_you_mean, named_risks, named_stretches
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.cuts import dark_fibers
 from solver.engine.metrics.survivability import measure
 from solver.engine.problem import Problem, claim
@@ -58,7 +58,9 @@ def what_if(
     with_sites = replace(problem, site_failures=True)
     chosen = _chosen(with_sites, failed)
     risks = [what for what in chosen.values() if isinstance(what, int)]
-    ready()
+    loading.to_measure()
+    if problem.demands:
+        loading.to_simulate()
 
     def answer(clock: Clock) -> WhatIf:
         lost = loss(with_sites, routing, risks, [what for what in chosen.values() if isinstance(what, str)])

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 
+from solver.engine import loading
 from solver.engine.advice.migration import Migration
 from solver.engine.advice.ordering import OrderSearch
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OutOfTimeError
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.cuts import parts
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.problem import Problem
@@ -75,7 +75,9 @@ def work_order(
     """
     problem.check_paths(before)
     problem.check_paths(after)
-    ready()
+    loading.to_weigh()
+    if problem.demands:
+        loading.to_simulate()
     return run(lambda clock: _arrange(Migration(problem, before, after), clock), time_limit, stop)
 
 

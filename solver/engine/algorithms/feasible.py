@@ -5,9 +5,6 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-import networkx as nx
-from ortools.sat.python import cp_model
-
 from solver.engine.algorithms import congestion
 from solver.engine.algorithms.paths_model import PathsModel
 from solver.engine.algorithms.workbench import Draft, Workbench
@@ -15,6 +12,7 @@ from solver.engine.clock import Clock
 from solver.engine.cores import shrink
 from solver.engine.cpsat import solve
 from solver.engine.errors import InfeasibleError, OutOfTimeError, listing
+from solver.engine.libraries import cp_model, nx
 from solver.engine.limits import Limits
 from solver.engine.problem import Problem
 from solver.engine.records import Constraints, Routing

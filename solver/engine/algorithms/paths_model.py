@@ -6,16 +6,17 @@ It is built on flows over the whole plant, never on candidate paths, so that "in
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from typing import TypeAlias
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from solver.engine.algorithms.workbench import Draft
 from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
+from solver.engine.libraries import cp_model
 from solver.engine.limits import KM_TOLERANCE, Limits
 
-Variable = cp_model.IntVar
+Variable: TypeAlias = "cp_model.IntVar"
 
 #: Pairs of a link and a fiber. Past this the model takes gigabytes, and CP-SAT decides nothing anyway.
 _LARGEST = 120_000
@@ -168,7 +169,7 @@ class PathsModel:
             if len(through) > fibers // 2:
                 self.model.add(sum(through) <= fibers // 2)
 
-    def runs(self, link: int, risk: int) -> Variable | None:
+    def runs(self, link: int, risk: int) -> "Variable | None":
         """A variable that is true if the risk takes the link down; None if it never can."""
         problem = self._limits.problem
         if not (own := problem.links[link]).needs_route:
@@ -184,11 +185,11 @@ class PathsModel:
             self._runs[link, risk] = exposed[0] if exposed else None
         return self._runs[link, risk]
 
-    def leaving(self, solver: cp_model.CpSolver) -> list[int]:
+    def leaving(self, solver: "cp_model.CpSolver") -> list[int]:
         """The links that the solver does not hold to a lightpath in service."""
         return [link for link, stays in self._stays.items() if not solver.boolean_value(stays)]
 
-    def read(self, solver: cp_model.CpSolver, others: Draft | None = None) -> Draft:
+    def read(self, solver: "cp_model.CpSolver", others: Draft | None = None) -> Draft:
         """The solver's routing, with the links that are not in the model as in `others`.
 
         A sketched link that leaves its lightpath has no route.

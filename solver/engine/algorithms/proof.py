@@ -7,13 +7,12 @@ which conflicts to add.
 
 from collections.abc import Iterator
 
-from ortools.sat.python import cp_model
-
 from solver.engine.algorithms.cut_model import CutModel
 from solver.engine.algorithms.workbench import Conflict, Workbench
 from solver.engine.clock import Clock
 from solver.engine.cpsat import solve
 from solver.engine.errors import OutOfTimeError
+from solver.engine.libraries import cp_model
 
 #: One unit of effort is this many steps of the climb, and this many of CP-SAT's deterministic seconds.
 CLIMB_STEPS_A_LINK, PROOF_EFFORT = 100, 0.25

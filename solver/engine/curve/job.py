@@ -5,13 +5,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from solver.engine import audit
+from solver.engine import audit, loading
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.scales import Point
 from solver.engine.clock import Clock, run
 from solver.engine.curve.stages import ROUGH, UNHURRIED, improving, recommend, stage_of
 from solver.engine.curve.tracing import Tracing
-from solver.engine.kernels.compiler import ready
 from solver.engine.limits import Limits
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.failures import FailureRates
@@ -51,7 +50,7 @@ def tradeoff(
     (('west',), 2, 144, True)
     """
     audit.refuse_clashes(problem)
-    ready()
+    loading.to_trace()
     job = _Job(problem, failures or FailureRates.usual(problem), seed)
 
     def tick() -> None:

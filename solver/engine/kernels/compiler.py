@@ -1,13 +1,15 @@
-"""Turns annotated functions into cached machine code."""
+"""Turns annotated functions into cached machine code, each when it is first needed."""
 
 import hashlib
+import logging
 import os
 import threading
 from collections.abc import Callable
+from functools import cache, update_wrapper
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, get_type_hints
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar, cast, get_type_hints
 
-import numba
 import numpy as np
 
 Ints: TypeAlias = np.ndarray[tuple[int], np.dtype[np.int64]]
@@ -20,22 +22,12 @@ Flag: TypeAlias = np.ndarray[tuple[int], np.dtype[np.int32]]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_TYPES: dict[object, Any] = {
-    int: numba.int64,
-    float: numba.float64,
-    bool: numba.boolean,
-    Ints: numba.int64[::1],
-    IntTable: numba.int64[:, ::1],
-    Floats: numba.float64[::1],
-    FloatTable: numba.float64[:, ::1],
-    Bools: numba.boolean[::1],
-    BoolTable: numba.boolean[:, ::1],
-    Flag: numba.int32[::1],
-}
-_waiting: list[Any] = []
-_lock = threading.Lock()
+logger = logging.getLogger(__name__)
+
+_lock = threading.RLock()
 
 
+@cache
 def _cache_folder() -> str:
     # numba notices a change only in a kernel's own file, and would keep stale copies of the
     # kernels that it calls. So the folder is named for all of them.
@@ -45,54 +37,124 @@ def _cache_folder() -> str:
     return str(Path(base) / f"crosscut-{hashlib.sha256(sources).hexdigest()[:16]}")
 
 
-_CACHE = _cache_folder()
+@cache
+def _numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Notice(event.Listener):
+        def on_start(self, _: Any) -> None:
+            _say_so()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Notice())  # type: ignore[no-untyped-call]
+    return numba
 
 
-def _register(function: F, **options: bool) -> F:
-    config: Any = numba.config
-    njit: Any = numba.njit  # its stubs lack the low-level options
-    shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE
-    try:
-        # Kernels allocate nothing, so they can do without reference counting, which is slow.
-        # numba insists on it only where a function returns a slice.
-        options["_nrt"] = function.__annotations__["return"] is Ints
-        jit = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        compiled: F = jit(function)
-    finally:
-        config.CACHE_DIR = shared
-    _waiting.append(compiled)
-    return compiled
+@cache
+def _say_so() -> None:
+    logger.warning(
+        "Compiling the part of the solver that this needs. That is done once, and can take a minute."
+    )
+
+
+class _Compiled:
+    """Stands for a function until it is needed. A cached kernel holds those that it calls, which then never are."""
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        update_wrapper(self, function)
+        self._function, self._options = function, options
+        self.called_from_python = "nogil" in options
+        self._dispatcher: Any = None
+        self._ready: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._ready or self.prepare())(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks for this when it compiles a caller."""
+        return self.prepare()._numba_type_
+
+    def prepare(self) -> Any:
+        if self._ready:
+            return self._ready
+        with _lock:
+            if self._dispatcher is None:
+                self._dispatcher = self._new_dispatcher()  # a function that calls itself finds it here
+                try:
+                    hints = get_type_hints(self._function)
+                    self._dispatcher.compile(
+                        tuple(_numba_type(hints[name]) for name in hints if name != "return")
+                    )
+                except BaseException:
+                    self._dispatcher = None
+                    raise
+                self._dispatcher.disable_compile()
+                self._ready = self._dispatcher
+            return self._dispatcher
+
+    def _new_dispatcher(self) -> Any:
+        numba = _numba()
+        shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+        # Kernels allocate nothing, so they can do without reference counting, which is slow. numba insists on it
+        # only where a function returns a slice. An option that is not given would be taken over from the caller.
+        options = {
+            "_nrt": self._function.__annotations__["return"] is Ints,
+            "forceinline": False,
+        } | self._options
+        try:
+            return numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+                self._function
+            )
+        finally:
+            numba.config.CACHE_DIR = shared
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, after `ready()`. It releases the GIL."""
-    return _register(function, nogil=True)
+    """Compile a function that Python calls. It releases the GIL."""
+    return cast(F, _Compiled(function, nogil=True))
 
 
 def inner(function: F) -> F:
     """Compile a function that only other compiled functions call."""
-    return _register(function, no_cpython_wrapper=True)
+    return cast(F, _Compiled(function, no_cpython_wrapper=True))
 
 
 def hot(function: F) -> F:
     """Like `inner`, for a function that is called so often that passing its arrays would show."""
-    return _register(function, no_cpython_wrapper=True, forceinline=True)
+    return cast(F, _Compiled(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def ready() -> None:
-    """Compile all kernels, or load them from the cache. Call it before starting a clock."""
-    with _lock:
-        while _waiting:
-            hints = get_type_hints(_waiting[0].py_func)
-            _waiting[0].compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
-            _waiting.pop(0).disable_compile()
+def prepare(*wanted: ModuleType | Callable[..., Any]) -> None:
+    """Compile these kernels and those of these modules, or load them from the cache."""
+    for each in wanted:
+        for found in vars(each).values() if isinstance(each, ModuleType) else [each]:
+            if isinstance(found, _Compiled) and found.called_from_python:
+                found.prepare()
 
 
 def _numba_type(hint: Any) -> Any:
-    if hint in _TYPES:
-        return _TYPES[hint]
-    fields = [_numba_type(field) for field in get_type_hints(hint).values()]
-    return numba.types.BaseTuple.from_types(fields, hint)  # type: ignore[no-untyped-call]
+    numba = _numba()
+    plain: dict[object, Any] = {
+        int: numba.int64,
+        float: numba.float64,
+        bool: numba.boolean,
+        Ints: numba.int64[::1],
+        IntTable: numba.int64[:, ::1],
+        Floats: numba.float64[::1],
+        FloatTable: numba.float64[:, ::1],
+        Bools: numba.boolean[::1],
+        BoolTable: numba.boolean[:, ::1],
+        Flag: numba.int32[::1],
+    }
+    if hint in plain:
+        return plain[hint]
+    return numba.types.BaseTuple.from_types(
+        [_numba_type(field) for field in get_type_hints(hint).values()], hint
+    )
 
 
 def ints(size: int, fill: int = 0) -> Ints:

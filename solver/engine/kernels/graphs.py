@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels.compiler import Ints, ints, kernel, ready
+from solver.engine.kernels.compiler import Ints, ints, kernel
 
 
 class Lists(NamedTuple):
@@ -37,7 +37,6 @@ def graph_of(nodes: int, ends: Sequence[tuple[int, int]]) -> Graph:
 
 def edge_connectivity(graph: Graph, terminals: int, at_most: int) -> int:
     """The fewest edges that separate two of the first `terminals` nodes, capped at `at_most`."""
-    ready()
     nodes = len(graph.start) - 1
     flow = ints(len(graph.edge) // 2)
     return _fewest_paths(graph, terminals, at_most, flow, ints(nodes), ints(nodes), ints(nodes))

@@ -11,7 +11,7 @@ from solver.engine.clock import Clock
 from solver.engine.errors import OutOfTimeError
 from solver.engine.kernels import cuts, odds
 from solver.engine.kernels.branching import ABANDONED, BUDGET, WORK, Layer, Walk, new_walk
-from solver.engine.kernels.compiler import Bools, Ints, IntTable, int_table, ints, ready
+from solver.engine.kernels.compiler import Bools, Ints, IntTable, int_table, ints
 from solver.engine.kernels.graphs import graph_of, pack
 from solver.engine.problem import Problem
 from solver.engine.records import Link, Routing
@@ -53,7 +53,6 @@ def web_of(problem: Problem, links: Sequence[Link], risks: Sequence[Sequence[int
 
 def layer_of(web: Web, class_of: Sequence[int]) -> Layer:
     """The web as the kernels take it, with each risk under the number of its class."""
-    ready()
     routers = len(web.node_risks)
     nodes = max([routers, *(max(pair) + 1 for pair in web.ends)])
     classes_of = [sorted({class_of[risk] for risk in own}) for own in web.risks]

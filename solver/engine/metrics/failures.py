@@ -5,9 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from statistics import median
 
-import networkx as nx
-
 from solver.engine.errors import InvalidProblemError, OptionError, listing
+from solver.engine.libraries import nx
 from solver.engine.problem import Problem
 
 HOURS_A_YEAR = 365 * 24
@@ -79,8 +78,9 @@ class FailureRates:
 
 
 def _lengths_of_leases(problem: Problem) -> list[float | None]:
+    if not problem.leases:
+        return []
     plant: nx.MultiGraph[str] = nx.MultiGraph()
-    if problem.leases:
-        plant.add_nodes_from(problem.sites)
-        plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
+    plant.add_nodes_from(problem.sites)
+    plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
     return [nx.single_source_dijkstra_path_length(plant, link.a).get(link.b) for link in problem.leases]

@@ -1,15 +1,13 @@
-# mypy: disable-error-code="import-untyped"
 """The logical topology as a graph of numbered routers and links, parallel links included."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
-from ortools.graph.python.max_flow import SimpleMaxFlow
 
+from solver.engine.libraries import max_flow, nx
 from solver.engine.problem import Problem
 from solver.engine.records import Link
 
@@ -58,7 +56,7 @@ class Topology:
 
     def connectivity(self, pairs: Iterable[tuple[int, int]]) -> list[int]:
         """For each pair of routers, the fewest links that separate the two."""
-        network = SimpleMaxFlow()
+        network = max_flow.SimpleMaxFlow()
         for a, b in self.ends:
             network.add_arc_with_capacity(a, b, 1)
             network.add_arc_with_capacity(b, a, 1)

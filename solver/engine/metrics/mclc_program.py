@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ortools.sat.python import cp_model
-
 from solver.engine.clock import Clock
 from solver.engine.cpsat import solve
+from solver.engine.libraries import cp_model
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
 

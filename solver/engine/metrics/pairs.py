@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
 
+from solver.engine import loading
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError, OutOfTimeError
 from solver.engine.mathopt import TOLERANCE, Program, total
@@ -79,6 +80,7 @@ def pair_metrics(
         raise OptionError(f'A pair needs two different routers, not "{a}" twice.')
     if problem.node_number[a] == problem.node_number[b]:
         raise OptionError(f'"{a}" and "{b}" are joined within their site, so no cut parts them.')
+    loading.to_solve()
     pair = Pair(Exposure(problem, routing), problem.node_number[a], problem.node_number[b])
     return run(lambda clock: _measure(pair, a, b, clock), time_limit, stop)
 

@@ -3,8 +3,8 @@
 import threading
 from dataclasses import dataclass, replace
 
+from solver.engine import loading
 from solver.engine.clock import Clock, run
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.interval import Interval
 from solver.engine.metrics.load import (
@@ -51,7 +51,7 @@ def all_metrics(
 ) -> Metrics:
     """Measure a routing. What the time limit leaves unproved is an interval, and has a note."""
     problem.check_paths(routing)
-    ready()
+    loading.to_solve()
     metrics = run(lambda clock: _measure(problem, routing, failures, seed, clock), time_limit, stop)
     return replace(metrics, notes=_notes(metrics))
 

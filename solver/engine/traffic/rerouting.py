@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from solver.engine import audit
+from solver.engine import audit, loading
 from solver.engine.clock import Clock, run
-from solver.engine.kernels.compiler import ready
 from solver.engine.metrics.survivability import measure, smallest_cut
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
@@ -105,7 +104,7 @@ def in_rounds(
 ) -> T:
     """Run a search under one time limit, and call `progress` from this thread meanwhile."""
     audit.refuse_clashes(aim.simulator.problem)
-    ready()
+    loading.to_relieve()
     latest, running = Progress("routing", 0.0), Clock()
 
     def report(now: Progress) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.engine import loading
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OptionError
-from solver.engine.kernels.compiler import ready
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
 from solver.engine.traffic.scenarios import Batch, Scenarios
@@ -102,7 +102,7 @@ def simulate(
     """
     if failures not in (1, 2):
         raise OptionError(f"Traffic is simulated under 1 or 2 failures, not {failures}.", "failures")
-    ready()
+    loading.to_simulate()
 
     def answer(clock: Clock) -> Traffic:
         scenarios, simulator = Scenarios(problem, routing), Simulator(problem, routing, growth=growth)

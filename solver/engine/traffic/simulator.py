@@ -10,7 +10,7 @@ import numpy as np
 from solver.engine.clock import Clock
 from solver.engine.errors import InvalidProblemError, OptionError, OutOfTimeError, listing
 from solver.engine.kernels import ecmp
-from solver.engine.kernels.compiler import Bools, BoolTable, Floats, FloatTable, ready
+from solver.engine.kernels.compiler import Bools, BoolTable, Floats, FloatTable
 from solver.engine.kernels.graphs import graph_of
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
@@ -80,7 +80,6 @@ class Simulator:
             raise InvalidProblemError("The demands are too large to add up. Check their unit and the growth.")
         self._igp = self._igp_of(routing)
         self._trees, self._detour = ecmp.new_trees(self._igp), ecmp.new_detour(self._igp)
-        ready()
         ecmp.route_all(self._igp, self._trees)
         self._lost_already = float(self._igp.wanted[np.isinf(self._trees.cost)].sum())
         self._cached = lru_cache(_CACHED_LOADS)(self._route_one)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from solver.engine import loading
 from solver.engine.clock import Clock, run
 from solver.engine.curve.job import tradeoff
 from solver.engine.curve.stages import ENOUGH, UNHURRIED, stage_of
@@ -30,6 +31,7 @@ def tradeoff_for_traffic(
     progress: Callable[[Progress], None] | None = None,
 ) -> Tradeoff:
     """Like `tradeoff`, where a plan beats the one before on MCLC, then the worst lost traffic and utilization."""
+    loading.everything()
     spent, stop = Clock(), stop or threading.Event()
 
     def left_of(share: float) -> float | None:

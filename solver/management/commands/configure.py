@@ -5,7 +5,7 @@ from django.db import transaction
 
 from planner import lookup
 from solver.configuring import configure
-from solver.inputs import SETTINGS
+from solver.declared import SETTINGS
 from solver.management import base
 from solver.management.arguments import UNSET, add_settings
 from solver.models import NightlySettings

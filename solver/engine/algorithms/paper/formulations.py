@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product, takewhile
 
-import networkx as nx
 import numpy as np
 
 from solver.engine.algorithms.paper.flows import FlowModel
 from solver.engine.clock import Clock
+from solver.engine.libraries import nx
 from solver.engine.mathopt import TOLERANCE, Floats, Linear, Row, Solution
 from solver.engine.metrics.logical import Mask, Topology
 from solver.engine.metrics.separation import Separator
