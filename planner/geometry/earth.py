@@ -1,6 +1,7 @@
 """Positions in meters from the Earth's center, where no pole or meridian is a special case."""
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from pyproj import Geod
 
@@ -11,6 +12,8 @@ Flags = NDArray[np.bool_]
 WGS84 = Geod(ellps="WGS84")
 #: Coordinates rounded to five decimals leave a straight line by about half of this.
 _ROUNDING_M = 2.0
+#: Over this length the Earth is flat, and a straight line on a map stays close to the geodesic.
+_FLAT_M = 5000
 
 
 def dot(one: Floats, other: Floats) -> Floats:
@@ -44,8 +47,13 @@ def ranges(counts: Indices) -> tuple[Indices, Indices]:
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 
 
-def traced(degrees: Floats, longest_m: float) -> Floats:
-    """Put a line in space without repeated vertices, and with its long segments divided along geodesics."""
+def traced(degrees: Floats, reach_m: float) -> Floats:
+    """Put a line in space, with the vertices that it takes to tell what is within `reach_m` of it.
+
+    Long segments are divided along geodesics, and repeated or very dense vertices are dropped.
+    """
+    # A chord this long sinks an eighth of the reach into the ground, which costs under 1% of the reach.
+    longest_m = np.sqrt(WGS84.a * max(reach_m, 1))
     points = in_space(degrees)
     chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
     if chords.max() > longest_m:
@@ -55,6 +63,10 @@ def traced(degrees: Floats, longest_m: float) -> Floats:
         rows, steps = ranges(parts)
         lon, lat, _ = WGS84.fwd(lon[rows], lat[rows], heading[rows], meters[rows] * steps / parts[rows])
         points = np.vstack([in_space(np.column_stack([lon, lat])), points[-1:]])
+        chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    if np.count_nonzero(chords < reach_m / 2) > len(chords) / 2:
+        # Each segment would meet dozens of its neighbor's.
+        points = simplified(points, reach_m / 60)
         chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
     return points.compress(np.append(True, chords > 1e-6), axis=0)
 
@@ -84,6 +96,24 @@ def facing(points: Floats) -> Floats:
     """Return two axes of the plane that faces the points. A projection on it makes no distance longer."""
     axes: Floats = np.linalg.svd(points.mean(axis=0, keepdims=True))[2][1:].T
     return axes
+
+
+def simplified(points: Floats, tolerance_m: float) -> Floats:
+    """Drop the vertices that hardly bend a line, in pieces small enough to be flat."""
+    if len(points) <= 2:
+        return points
+    along = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+    joints = np.flatnonzero(np.diff(along // _FLAT_M, prepend=-1))
+    kept = [0]
+    for first, last in zip(joints, [*joints[1:], len(points) - 1], strict=True):
+        if last - first > 1:
+            piece = points[first : last + 1]
+            # The third coordinate carries each vertex's index through the simplification.
+            line = shapely.linestrings(np.column_stack([piece @ facing(piece), range(first, last + 1)]))
+            line = shapely.simplify(line, tolerance_m, preserve_topology=False)
+            kept += shapely.get_coordinates(line, include_z=True)[:, 2].astype(int).tolist()
+        kept.append(last)
+    return points[np.unique(kept)]
 
 
 def through_ball(starts: Floats, directions: Floats, radius: float) -> tuple[Floats, Floats]:

@@ -10,6 +10,9 @@ from planner.formats.lengths import great_circle_km, position
 from planner.geometry import earth
 from planner.geometry.earth import Floats, dot
 
+#: From this distance, a second guess at the nearest site costs less than the search that it saves.
+_FAR_M = 50_000
+
 
 class Landmarks:
     """The sites that have a position. One without coordinates stands where its fibers' courses end."""
@@ -33,9 +36,11 @@ class Landmarks:
             ways -= np.clip(dot(ways, steps) / squares, 0, 1)[:, None] * steps
             return float(np.sqrt(dot(ways, ways).min()))
 
-        # The tree is flat and so shortens distances: its nearest site only bounds the search.
+        # The tree is flat, so its nearest site may be on the far side of the Earth. It only narrows the search.
         flat = shapely.MultiLineString([line @ self._axes for line in lines])
         bound = meters(int(self._tree.nearest(flat))) + 1
+        if bound > _FAR_M:
+            bound = min(bound, meters(int(np.argmax(self.points @ starts[0]))) + 1)
         distance, site = min((meters(site), site) for site in self._tree.query(flat, "dwithin", bound))
         return self.ids[site], distance
 

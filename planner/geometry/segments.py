@@ -1,7 +1,6 @@
 """An index of the segments of many lines, which says exactly where one runs within reach of the others."""
 
 from collections.abc import Iterable
-from math import sqrt
 
 import numpy as np
 import shapely
@@ -14,6 +13,8 @@ from planner.geometry.stretches import Stretches
 _LEAF = 4
 #: Leaves to a query, which bounds the memory that a long line in a crowded corridor takes.
 _BATCH = 128
+#: Pairs of segments to a calculation, for the same reason.
+_BLOCK = 16_384
 _OUTWARD = np.array([-1, -1, 1, 1])
 
 
@@ -21,9 +22,7 @@ class Segments:
     """Lines are numbered as given. A segment has the number of its first vertex, counted over all lines."""
 
     def __init__(self, lines: Iterable[Floats], within_m: float) -> None:
-        # A chord this long sinks an eighth of `within_m` into the ground, which costs under 1% of the reach.
-        longest_m = sqrt(earth.WGS84.a * max(within_m, 1))
-        traces = [earth.traced(line, longest_m) for line in lines]
+        traces = [earth.traced(line, within_m) for line in lines]
         counts = np.array([len(trace) for trace in traces])
         self.first = np.append(0, np.cumsum(counts))
         self.line = np.repeat(np.arange(len(counts)), counts)
@@ -104,7 +103,17 @@ class Segments:
         )
 
     def within(self, own: Indices, other: Indices, reach: float) -> tuple[Stretches, Flags]:
-        """Return the part of each own segment that is within reach of the other, and which pairs have one.
+        """Return the part of each own segment that is within reach of the other, and which pairs have one."""
+        enter, leave = np.empty((2, len(own)))
+        for first in range(0, len(own), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            enter[block], leave[block] = self._passage(own[block], other[block], reach)
+        met = enter < leave
+        along = self.along[own[met]]
+        return Stretches(self.line[other[met]], along + enter[met], along + leave[met]), met
+
+    def _passage(self, own: Indices, other: Indices, reach: float) -> tuple[Floats, Floats]:
+        """Return where each own segment comes within reach of the other, and where it leaves.
 
         What is within reach of a segment is a cylinder with a ball at each end. It is convex, so a line
         is inside from the first of the three that it enters to the last that it leaves.
@@ -124,10 +133,7 @@ class Segments:
         for from_center in (start, start - height[:, None] * axis):
             into, out = earth.through_ball(from_center, direction, reach)
             enter, leave = np.minimum(enter, into), np.maximum(leave, out)
-        enter, leave = np.maximum(enter, 0), np.minimum(leave, meters)
-        met = enter < leave
-        along = self.along[own[met]]
-        return Stretches(self.line[other[met]], along + enter[met], along + leave[met]), met
+        return np.maximum(enter, 0), np.minimum(leave, meters)
 
     def around(self, line: int, center: Floats, radius: float) -> Stretches:
         """Return the stretches of a line that are within `radius` of a point."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-import shapely
 
 from planner import formats
 from planner.formats import Geometry
@@ -20,8 +19,6 @@ from planner.geometry.survey import Sighting, Survey
 MAX_WITHIN_M = 5000
 #: How far a drawn course may leave the fiber, as a share of the reach.
 _DRAWING_ERROR = 0.1
-#: A map draws straight lines between vertices, which up to this length stay close to the geodesic.
-_DRAWING_STEP_M = 5000
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,7 @@ def find(
     for bundle, sightings in bundles.group(survey.sightings, survey.beside, min_km * 1000).items():
         stretches = _stretches(sightings)
         parts = [segments.part(*stretch) for stretch in zip(*stretches, strict=True)]
-        courses = [_simplified(part, within_m * _DRAWING_ERROR) for part in parts]
+        courses = [earth.simplified(part, within_m * _DRAWING_ERROR) for part in parts]
         near, meters = sites.nearest(courses)
         for site in sorted(set.intersection(*(set(ends[line].tolist()) for line in bundle))):
             gap = np.linalg.norm(np.vstack([part[[0, -1]] for part in parts]) - sites.points[site], axis=1)
@@ -135,21 +132,3 @@ def _stretches(sightings: Sequence[Sighting]) -> Stretches:
         np.array([each.start for each in sightings]),
         np.array([each.end for each in sightings]),
     ).joined()
-
-
-def _simplified(points: Floats, tolerance_m: float) -> Floats:
-    """Drop the vertices that a drawing does not need, in pieces small enough to be flat."""
-    if len(points) == 2:
-        return points
-    along = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
-    joints = np.flatnonzero(np.diff(along // _DRAWING_STEP_M, prepend=-1))
-    kept = [0]
-    for first, last in zip(joints, [*joints[1:], len(points) - 1], strict=True):
-        if last - first > 1:
-            piece = points[first : last + 1]
-            # The third coordinate carries each vertex's index through the simplification.
-            line = shapely.linestrings(np.column_stack([piece @ earth.facing(piece), range(first, last + 1)]))
-            line = shapely.simplify(line, tolerance_m, preserve_topology=False)
-            kept += shapely.get_coordinates(line, include_z=True)[:, 2].astype(int).tolist()
-        kept.append(last)
-    return points[np.unique(kept)]

@@ -1,5 +1,7 @@
 """Draws plants in meters, as complex numbers east + north·i, and puts them anywhere on Earth."""
 
+from itertools import pairwise
+
 import numpy as np
 from pyproj import Geod
 
@@ -41,6 +43,6 @@ def visiting(start, end, north=0, side=1):
 def resampled(points, step):
     parts = [
         np.linspace(start, end, int(abs(end - start) / step) + 1, endpoint=False)
-        for start, end in zip(points[:-1], points[1:], strict=True)
+        for start, end in pairwise(points)
     ]
     return np.concatenate([*parts, points[-1:]])
