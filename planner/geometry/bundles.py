@@ -1,24 +1,21 @@
 """Turns what was seen along each fiber into groups that cover every dig and count each place once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import combinations
 
 import networkx as nx
 
-from planner.geometry.survey import Bundle, Sighting
+from planner.geometry.survey import Bundle, Sighting, Survey
 
 
-def group(
-    sightings: Iterable[Sighting], beside: Mapping[int, set[int]], min_m: float
-) -> dict[Bundle, list[Sighting]]:
+def group(survey: Survey, min_m: float) -> dict[Bundle, list[Sighting]]:
     """Return the bundles worth reporting, each with the stretches that count as its length.
 
     A bundle shorter than `min_m` is kept if no larger one holds all its fibers. Otherwise a dig there
     is already covered, and its length goes to the largest bundle within it, of which it is as true.
     """
-    measured, hearsay = _by_bundle(sightings, beside)
+    measured, hearsay = _by_bundle(survey)
     by_first: defaultdict[int, list[Bundle]] = defaultdict(list)
     order = sorted(measured, key=_largest_first)
     for bundle in order:
@@ -53,10 +50,18 @@ def _largest_first(bundle: Bundle) -> tuple[int, list[int]]:
     return -len(bundle), sorted(bundle)
 
 
-def _by_bundle(
-    sightings: Iterable[Sighting], beside: Mapping[int, set[int]]
-) -> tuple[dict[Bundle, list[Sighting]], dict[Bundle, list[Sighting]]]:
+def _by_bundle(survey: Survey) -> tuple[dict[Bundle, list[Sighting]], dict[Bundle, list[Sighting]]]:
     """Sort the sightings by bundle: those made from its first fiber, which measure it, and the others."""
+
+    beside, partners = survey.beside, survey.partners
+
+    def without_visitors(bundle: Bundle) -> Bundle:
+        """Leave out the fibers that run with none of the others for the least length."""
+        staying: set[int] = set()
+        for line in bundle:
+            if together := partners[line] & bundle:
+                staying.update(together, [line])
+        return frozenset(staying)
 
     @cache
     def parts(bundle: Bundle) -> list[Bundle]:
@@ -64,19 +69,21 @@ def _by_bundle(
         strangers = {
             (line, other)
             for line in bundle
-            for other in bundle.difference(beside.get(line, ()))
-            if line < other and line not in beside.get(other, ())
+            for other in bundle.difference(beside[line])
+            if line < other and line not in beside[other]
         }
         if not strangers:
-            return [bundle]
+            return [without_visitors(bundle)]
         estranged = sorted({line for pair in strangers for line in pair})
         graph: nx.Graph[int] = nx.empty_graph(estranged)
         graph.add_edges_from(pair for pair in combinations(estranged, 2) if pair not in strangers)
-        return [bundle.difference(estranged).union(clique) for clique in nx.find_cliques(graph)]
+        rest = bundle.difference(estranged)
+        return list({without_visitors(rest.union(clique)) for clique in nx.find_cliques(graph)})
 
     measured: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     hearsay: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
-    for sighting in sightings:
+    for sighting in survey.sightings:
         for bundle in parts(sighting.bundle):
-            (measured if sighting.line == min(bundle) else hearsay)[bundle].append(sighting)
+            if sighting.line in bundle:
+                (measured if sighting.line == min(bundle) else hearsay)[bundle].append(sighting)
     return measured, hearsay

@@ -7,7 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from planner.geometry.earth import Flags, Floats, Indices, dot
+from planner.geometry.cross_sections import abreast, offsets_beside
+from planner.geometry.earth import Flags, Floats, Indices
 from planner.geometry.segments import Segments
 from planner.geometry.stretches import Stretches
 
@@ -44,18 +45,17 @@ class Survey:
     ) -> None:
         self._segments, self._ends, self._sites = segments, ends, sites
         self._within_m, self._site_radius_m = within_m, site_radius_m
-        self._min_m = max(min_m, _CROSSING * within_m)
+        self._crossing_m = _CROSSING * within_m
+        self._min_m = max(min_m, self._crossing_m)
         #: For each line, the starts and ends of stretches whose whole bundle an earlier walk has seen.
         self._seen: defaultdict[int, list[Floats]] = defaultdict(list)
         #: For each line, those that run beside it for the least length, were it only near a site.
+        self.partners: defaultdict[int, set[int]] = defaultdict(set)
+        #: For each line, those that do more than cross or touch it. Either line of a pair may hold it.
         self.beside: defaultdict[int, set[int]] = defaultdict(set)
         self.sightings: list[Sighting] = []
         for line in range(len(ends)):
             self._walk(line)
-
-    def _long(self, near: Stretches) -> Stretches:
-        # Two drawings of one road wobble, and a moment out of reach does not end their stretch.
-        return near.joined(self._within_m).at_least(self._min_m)
 
     def _walk(self, line: int) -> None:
         segments = self._segments
@@ -64,12 +64,15 @@ class Survey:
         if not len(own):
             return
         near, met = segments.within(own, other, self._within_m)
-        beside = self._long(near)
+        # Two drawings of one road wobble, and a moment out of reach does not end their stretch.
+        beside = near.joined(self._within_m).at_least(self._crossing_m)
         others = np.unique(beside.line)
-        if not len(others):
-            return
         self.beside[line].update(others.tolist())
-        shared = self._away_from_sites(line, beside)
+        lasting = beside.at_least(self._min_m)
+        if not len(lasting.line):
+            return
+        self.partners[line].update(lasting.line.tolist())
+        shared = self._away_from_sites(line, lasting)
         crowded = np.count_nonzero(others > line) >= _CROWD
         if not len(shared.line) and not crowded:
             return
@@ -81,25 +84,33 @@ class Survey:
         near, near_segments = near.where(relevant), other[met][relevant]
         offsets = np.zeros(present.shape)
         if len(others) > 1:
-            offsets = self._offsets(line, stations, others, near, near_segments)
-        place, members = _abreast(np.where(present, offsets, np.nan), self._within_m)
+            offsets = offsets_beside(segments, line, stations, others, near, near_segments, self._within_m)
+        place, members = abreast(np.where(present, offsets, np.nan), self._within_m)
         away = (members & counted[place]).any(axis=1)
         self._note(line, cuts[place[away]], cuts[place[away] + 1], members[away], others)
         if not crowded:
             return
 
         whole = members.sum(axis=1) == present[place].sum(axis=1)
-        if self._sites_overlap(line):
-            whole &= away
-        place = place[whole & members.any(axis=1)]
+        # Beside a common site there is nothing to report, which holds for the others as well.
+        whole &= away if self._sites_overlap(line) else _table(lasting, stations, others)[place].any(axis=1)
+        place = place[whole]
         if np.diff(cuts)[place].sum() >= 2 * self._min_m:
-            # A fiber that is close to one of the bundle is within twice the reach of this one.
-            reach = 2 * self._within_m
-            wider = self._long(segments.within(*segments.candidates(line, reach, skipped), reach)[0])
-            around = np.bincount(wider.over(stations)[1], minlength=len(stations))
-            place = place[present[place].sum(axis=1) >= around[place]]
+            place = place[~self._flanked(line, skipped, stations, others, present)[place]]
             self._introduce(others, present[place], np.diff(cuts)[place])
             self._spare(line, Stretches.of(cuts[place], cuts[place + 1]), near, near_segments)
+
+    def _flanked(
+        self, line: int, skipped: Stretches | None, stations: Floats, others: Indices, present: Flags
+    ) -> Flags:
+        """Tell at which stations a fiber outside the bundle may be close to one inside it."""
+        reach = 2 * self._within_m
+        wider, _ = self._segments.within(*self._segments.candidates(line, reach, skipped), reach)
+        wider = wider.joined(self._within_m).at_least(self._min_m)
+        rows, station = wider.over(stations)
+        column = np.minimum(np.searchsorted(others, wider.line[rows]), len(others) - 1)
+        inside = (others[column] == wider.line[rows]) & present[station, column]
+        return np.bincount(station[~inside], minlength=len(stations)) > 0
 
     def _sites_overlap(self, line: int) -> bool:
         """Tell whether two fibers can be left out at one place for different sites, and so not for each other."""
@@ -123,29 +134,9 @@ class Survey:
             # Two fibers can part while both stay beside this one, which only looking at intervals shows.
             meters = self._segments.meters[line]
             vertices = self._segments.first[line + 1] - self._segments.first[line]
-            pieces = min(meters / (_CROSSING * self._within_m), 2 * vertices + 64)
+            pieces = min(meters / self._crossing_m, 2 * vertices + 64)
             cuts.append(np.linspace(0, meters, int(pieces) + 2))
         return np.unique(np.concatenate(cuts).round())
-
-    def _offsets(
-        self, line: int, stations: Floats, others: Indices, near: Stretches, near_segments: Indices
-    ) -> Floats:
-        """Return how far to the left each of the others lies, at each station."""
-        segments = self._segments
-        points = segments.at(line, stations)
-        ahead = segments.at(line, stations + self._within_m) - segments.at(line, stations - self._within_m)
-        left = np.cross(points, ahead)
-        left /= np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1)
-        rows, station = near.over(stations)
-        _, ways = segments.nearest(near_segments[rows], points[station])
-        cell = station * len(others) + np.searchsorted(others, near.line[rows])
-        squares = dot(ways, ways)
-        least = np.full(len(stations) * len(others), np.inf)
-        np.minimum.at(least, cell, squares)
-        nearest = squares == least[cell]
-        offsets = np.zeros(len(least))
-        offsets[cell[nearest]] = dot(ways[nearest], left[station[nearest]])
-        return offsets.reshape(len(stations), len(others))
 
     def _note(self, line: int, start: Floats, end: Floats, members: Flags, others: Indices) -> None:
         packed = np.packbits(members, axis=1)
@@ -158,15 +149,16 @@ class Survey:
 
     def _introduce(self, others: Indices, present: Flags, meters: Floats) -> None:
         """Note which of the others run beside each other, since they may not walk here themselves."""
-        together = np.triu((present.T * meters) @ present >= self._min_m, 1)
+        together = np.triu((present.T * meters) @ present, 1)
         numbers = others.tolist()
-        for other, row in zip(numbers, together.tolist(), strict=True):
-            self.beside[other].update(compress(numbers, row))
+        for pairs, least_m in ((self.beside, self._crossing_m), (self.partners, self._min_m)):
+            for other, row in zip(numbers, (together >= least_m).tolist(), strict=True):
+                pairs[other].update(compress(numbers, row))
 
     def _spare(self, line: int, whole: Stretches, near: Stretches, near_segments: Indices) -> None:
         """Tell the later fibers where all their neighbors are known, so that a crowd is not walked by each."""
         # The gaps are where a fiber turns off, and so is for a moment neither in the bundle nor far from it.
-        whole = whole.joined(min(self._min_m, 2 * _CROSSING * self._within_m))
+        whole = whole.joined(min(self._min_m, 2 * self._crossing_m))
         start, end = near.start, near.end
         known = (near.line > line) & whole.hold(start + 1, end - 1)
         there = [
@@ -194,23 +186,3 @@ def _table(stretches: Stretches, stations: Floats, lines: Indices) -> Flags:
     rows, station = stretches.over(stations)
     table[station, np.searchsorted(lines, stretches.line[rows])] = True
     return table
-
-
-def _abreast(offsets: Floats, width: float) -> tuple[Indices, Flags]:
-    """Return each largest set that fits into `width` with the line itself: its station, and its members.
-
-    `offsets` is by station and line, and NaN for a line that is not there.
-    """
-    offsets = np.clip(offsets, -width, width)
-    wide = np.fmax.reduce(offsets, axis=1) - np.fmin.reduce(offsets, axis=1) > width
-    places, members = [np.flatnonzero(~wide)], [~np.isnan(offsets[~wide])]
-    if wide.any():
-        rows = offsets[wide]
-        # Each set begins at a line on the right or at the line itself, and must reach farther than the last.
-        edges = np.sort(np.column_stack([np.minimum(rows, 0), np.zeros(len(rows))]), axis=1)
-        reached = np.column_stack([(rows <= edge[:, None] + width).sum(axis=1) for edge in edges.T])
-        row, column = np.nonzero(np.diff(reached, axis=1, prepend=0) > 0)
-        edge = edges[row, column, None]
-        places.append(np.flatnonzero(wide)[row])
-        members.append((rows[row] >= edge) & (rows[row] <= edge + width))
-    return np.concatenate(places), np.concatenate(members)

@@ -42,9 +42,10 @@ def find(
     """Return the trenches of a plant, longest first.
 
     Two fibers run together where they stay within `within_m` for at least `min_km`, leaving out
-    `site_radius_km` around a site that both end at. A trench is a maximal set of fibers that all run
-    together at one place. If A, B and C share 2 km, and A and B go on for 3 km, those are two trenches
-    of 2 and 3 km. A fiber that is only a straight line between its ends takes no part.
+    `site_radius_km` around a site that both end at. A trench is a maximal set of fibers that are
+    close at one place, each of which runs together with another of them. If A, B and C share 2 km, and
+    A and B go on for 3 km, those are two trenches of 2 and 3 km. A fiber that is only a straight line
+    between its ends takes no part.
     """
     _check_reach(within_m)
     for name, option, value in (
@@ -64,7 +65,7 @@ def find(
     survey = Survey(segments, ends, sites.points, within_m, min_km * 1000, site_radius_km * 1000)
 
     trenches = []
-    for bundle, sightings in bundles.group(survey.sightings, survey.beside, min_km * 1000).items():
+    for bundle, sightings in bundles.group(survey, min_km * 1000).items():
         stretches = _stretches(sightings)
         parts = [segments.part(*stretch) for stretch in zip(*stretches, strict=True)]
         courses = [earth.simplified(part, within_m * _DRAWING_ERROR) for part in parts]

@@ -81,14 +81,18 @@ def test_agreement_with_brute_force(seed, width_m):
     trenches = find(plant(drawn))
     lines = {name: shapely.LineString(np.column_stack([p.real, p.imag])) for name, p in drawn.items()}
     found = {pair for trench in trenches for pair in combinations(trench.fibers, 2)}
-    sure = set()
+    sure, possible = set(), set()
     for pair in combinations(sorted(lines), 2):
         one, other = (lines[name] for name in pair)
         if longest_stretch(one, other, 29) > 550:
             sure.add(pair)
-        elif longest_stretch(one, other, 31) < 450:
+        if longest_stretch(one, other, 31) > 450:
+            possible.add(pair)
+        elif longest_stretch(one, other, 35) < 60:
             assert pair not in found
     assert sure <= found
+    for trench in trenches:
+        assert set().union(*possible.intersection(combinations(trench.fibers, 2))) == set(trench.fibers)
 
     # Whatever one dig cuts, of fibers that all run together, is in one trench.
     for line in lines.values():

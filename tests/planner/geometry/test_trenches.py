@@ -100,12 +100,22 @@ def test_fibers_that_continue_one_another_beside_a_third_are_two_trenches():
     assert lengths(plant(lines)) == about(AB=2, AC=3)
 
 
+def test_a_dig_where_two_trenches_overlap_is_covered():
+    lines = {"A": ROAD, "B": visiting(0, 2000), "C": visiting(1700, 5000, side=-1)}
+    assert lengths(plant(lines)) == about(AB=1.7, ABC=0.3, AC=3)
+
+
+def test_a_brief_visitor_is_no_part_of_a_trench():
+    lines = {"A": visiting(0, 2000), "B": visiting(0, 3000, side=-1), "C": [-9000j, *visiting(900, 1200)[1:]]}
+    assert lengths(plant(lines)) == about(AB=2)
+
+
 def test_a_bundle_that_changes_in_short_steps_is_not_lost():
-    lines = {f"F{n:02}": visiting(200 * n, 200 * n + 1500, side=(-1) ** n) for n in range(30)}
+    lines = {f"F{n:02}": visiting(200 * n, 200 * n + 1550, side=(-1) ** n) for n in range(30)}
     trenches = find(plant(lines))
-    assert sum(trench.km for trench in trenches) > 6
-    for first in range(25):
-        dug = {f"F{n:02}" for n in range(first, first + 6)}
+    assert sum(trench.km for trench in trenches) == pytest.approx(6.9, abs=0.7)
+    for first in range(23):
+        dug = {f"F{n:02}" for n in range(first, first + 8)}
         assert any(dug <= set(trench.fibers) for trench in trenches)
 
 
