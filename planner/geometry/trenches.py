@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-import shapely
 
 from planner import formats
 from planner.formats import Geometry
@@ -20,8 +19,6 @@ from planner.geometry.survey import Sighting, Survey
 MAX_WITHIN_M = 5000
 #: How far a drawn course may leave the fiber, as a share of the reach.
 _DRAWING_ERROR = 0.1
-#: A map draws straight lines between vertices, which up to this length stay close to the geodesic.
-_DRAWING_STEP_M = 5000
 
 
 @dataclass(frozen=True)
@@ -45,9 +42,10 @@ def find(
     """Return the trenches of a plant, longest first.
 
     Two fibers run together where they stay within `within_m` for at least `min_km`, leaving out
-    `site_radius_km` around a site that both end at. A trench is a maximal set of fibers that all run
-    together at one place. If A, B and C share 2 km, and A and B go on for 3 km, those are two trenches
-    of 2 and 3 km. A fiber that is only a straight line between its ends takes no part.
+    `site_radius_km` around a site that both end at. A trench is a maximal set of fibers that are
+    close at one place, each of which runs together with another of them. If A, B and C share 2 km, and
+    A and B go on for 3 km, those are two trenches of 2 and 3 km. A fiber that is only a straight line
+    between its ends takes no part.
     """
     _check_reach(within_m)
     for name, option, value in (
@@ -67,10 +65,10 @@ def find(
     survey = Survey(segments, ends, sites.points, within_m, min_km * 1000, site_radius_km * 1000)
 
     trenches = []
-    for bundle, sightings in bundles.group(survey.sightings, survey.beside, min_km * 1000).items():
+    for bundle, sightings in bundles.group(survey, min_km * 1000).items():
         stretches = _stretches(sightings)
         parts = [segments.part(*stretch) for stretch in zip(*stretches, strict=True)]
-        courses = [_simplified(part, within_m * _DRAWING_ERROR) for part in parts]
+        courses = [earth.simplified(part, within_m * _DRAWING_ERROR) for part in parts]
         near, meters = sites.nearest(courses)
         for site in sorted(set.intersection(*(set(ends[line].tolist()) for line in bundle))):
             gap = np.linalg.norm(np.vstack([part[[0, -1]] for part in parts]) - sites.points[site], axis=1)
@@ -135,21 +133,3 @@ def _stretches(sightings: Sequence[Sighting]) -> Stretches:
         np.array([each.start for each in sightings]),
         np.array([each.end for each in sightings]),
     ).joined()
-
-
-def _simplified(points: Floats, tolerance_m: float) -> Floats:
-    """Drop the vertices that a drawing does not need, in pieces small enough to be flat."""
-    if len(points) == 2:
-        return points
-    along = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
-    joints = np.flatnonzero(np.diff(along // _DRAWING_STEP_M, prepend=-1))
-    kept = [0]
-    for first, last in zip(joints, [*joints[1:], len(points) - 1], strict=True):
-        if last - first > 1:
-            piece = points[first : last + 1]
-            # The third coordinate carries each vertex's index through the simplification.
-            line = shapely.linestrings(np.column_stack([piece @ earth.facing(piece), range(first, last + 1)]))
-            line = shapely.simplify(line, tolerance_m, preserve_topology=False)
-            kept += shapely.get_coordinates(line, include_z=True)[:, 2].astype(int).tolist()
-        kept.append(last)
-    return points[np.unique(kept)]
