@@ -35,8 +35,8 @@ class Succession:
         return tuple(dict.fromkeys(new for old in fibers for new in self.fibers.get(old, (old,))))
 
     def then(self, later: "Succession") -> "Succession":
-        sites = {**later.sites, **{old: later.site(new) for old, new in self.sites.items()}}
-        fibers = {**later.fibers, **{old: later.follow(new) for old, new in self.fibers.items()}}
+        sites = {old: later.site(self.site(old)) for old in (*self.sites, *later.sites)}
+        fibers = {old: later.follow(self.follow([old])) for old in (*self.fibers, *later.fibers)}
         return Succession(
             {old: new for old, new in sites.items() if old != new},
             {old: new for old, new in fibers.items() if tuple(new) != (old,)},

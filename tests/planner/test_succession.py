@@ -57,7 +57,7 @@ def test_lightpaths_keep_their_course_through_any_renumbering_and_splitting(seed
 
 
 @pytest.mark.django_db
-def test_a_split_fiber_keeps_its_lightpaths_their_channels_and_its_proposals(command):
+def test_a_split_fiber_keeps_its_lightpaths_in_service_and_in_proposals(command):
     store(square())
     plan = command.json("optimize", "net")
     network = plant_only(square(), without=["AB"])
@@ -71,7 +71,7 @@ def test_a_split_fiber_keeps_its_lightpaths_their_channels_and_its_proposals(com
     assert "taken to go on, with their lightpaths: AB as west + AB." in report.warnings[0]
     assert command.json("evaluate", "net")["routes"] == {"L1": ["west", "AB"], "L2": ["west", "AB"]}
     assert topology().in_service.network_revision.number == 2
-    assert command.json("adopt", plan["routing"])["mclc"] == 2
+    assert command.json("evaluate", "net", "--routing", plan["routing"])["mclc"] == 2
 
 
 @pytest.mark.django_db
