@@ -21,7 +21,7 @@ from solver import adopting
 from solver.cases import Case
 from solver.errors import REFUSALS
 from solver.models import Run
-from solver.standing import activity, loads, offers, proposals, sentences, terms
+from solver.standing import activity, doubts, loads, offers, proposals, sentences, terms
 from solver.standing.overview import Standing
 from solver.standing.proposals import Judgment
 
@@ -115,7 +115,9 @@ def page(view: View) -> Page:
         dmc.SimpleGrid([picker, *pickers], cols={"base": 1, "sm": 3}),
         plans.chart(run, new, judgments[1]),
         dmc.Grid(columns),
-        widgets.assumptions([*case.assumptions, *loads.notes(case).get("traffic_notes", ())]),
+        widgets.assumptions(
+            [*doubts.assumptions(case, pair[1]), *loads.notes(case).get("traffic_notes", ())]
+        ),
     ]
     if moves:
         shown.content.append(_moves(view, case.names, moves))
@@ -262,7 +264,7 @@ def _actions(case: Case, judgment: Judgment | None, old: Routing, new: Routing, 
 def _figure(
     case: Case, new: Scene, moves: list[tuple[formats.Link, formats.Link]], link: str | None
 ) -> dict[str, Any]:
-    canvas = PlantMap(case.plant, new.routed.links, clickable=False)
+    canvas = PlantMap(case.plant, new.routed.links, clicks=None)
     drawn = [move for move in moves if move[0].id == link] or moves
     canvas.fibers("New route", (name for _, after in drawn for name in after.route), style.SKY, 7)
     canvas.fibers(

@@ -5,9 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from statistics import median
 
-import networkx as nx
-
 from solver.engine.errors import InvalidProblemError, OptionError, listing
+from solver.engine.libraries import nx
 from solver.engine.problem import Problem
 
 HOURS_A_YEAR = 365 * 24
@@ -54,11 +53,11 @@ class FailureRates:
         if self.uniform is not None:
             return [self.uniform] * len(problem.risks)
         own = [
-            self._by_length(fiber.km) if fiber.failure_probability is None else fiber.failure_probability
+            self.by_length(fiber.km) if fiber.failure_probability is None else fiber.failure_probability
             for fiber in problem.fibers
         ]
         own += [group.failure_probability for group in problem.risk_groups]
-        own += [self._by_length(km) for km in _lengths_of_leases(problem)]
+        own += [self.by_length(km) for km in _lengths_of_leases(problem)]
         own += [None] * (len(problem.risks) - len(own))
         own = [self.fallback if probability is None else probability for probability in own]
         if unknown := [problem.risks[risk] for risk in sorted(needed) if own[risk] is None]:
@@ -70,7 +69,8 @@ class FailureRates:
             raise InvalidProblemError(f"The failure probability of {listing(odd)} must be from 0 to 1.")
         return [probability or 0.0 for probability in own]
 
-    def _by_length(self, km: float | None) -> float | None:
+    def by_length(self, km: float | None) -> float | None:
+        """The share of time for which so much fiber is under repair."""
         if km is None:
             return None
         down_per_up = km / 1000 * self.cuts_per_1000_km * self.repair_hours / HOURS_A_YEAR
@@ -78,8 +78,9 @@ class FailureRates:
 
 
 def _lengths_of_leases(problem: Problem) -> list[float | None]:
+    if not problem.leases:
+        return []
     plant: nx.MultiGraph[str] = nx.MultiGraph()
-    if problem.leases:
-        plant.add_nodes_from(problem.sites)
-        plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
+    plant.add_nodes_from(problem.sites)
+    plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
     return [nx.single_source_dijkstra_path_length(plant, link.a).get(link.b) for link in problem.leases]
