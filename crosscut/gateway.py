@@ -27,7 +27,7 @@ class Lane(NamedTuple):
 LANES = (
     Lane(r"/healthz$", working=1, held=16),
     Lane(r"/metrics$", working=1, held=8),
-    Lane(r"/api/.*/(what-if|exposure|traffic|judgment|work-order)/$", working=4, held=24),
+    Lane(r"/api/.*/(what-if|exposure|traffic|judgment|work-order|trenches|weak-spots)/$", working=4, held=24),
     Lane(r"/api/", working=4, held=96),
     Lane(r"", working=4, held=96),
 )

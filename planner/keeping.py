@@ -6,6 +6,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
+from crosscut import log
 from planner import (
     editing,
     formats,
@@ -37,6 +38,8 @@ class Done:
 
 
 def _done(subject: Subject, changed: bool, summary: str, *warnings: str) -> Done:
+    if changed:
+        log.event("changes", "%s", summary)
     if isinstance(subject, Network):
         return Done(subject.name, None, changed, summary, warnings)
     return Done(subject.network.name, subject.name, changed, summary, warnings)

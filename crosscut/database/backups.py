@@ -46,13 +46,14 @@ def backup(path: Path) -> None:
 
 
 def _refuse_to_replace_another(path: Path) -> None:
-    """Networks are never deleted, so an earlier backup of this database has some of today's."""
+    """An earlier backup of this database shares some revision of a plant with it, whatever was renamed since."""
     theirs: set[str] = set()
-    with suppress(RefusalError), _sql_of(path, "--data-only", "--table=planner_network") as sql:
-        theirs = {name for each in scripts.survey(sql).values() for (name,) in each.rows["planner_network"]}
+    with suppress(RefusalError), _sql_of(path, "--data-only", "--table=planner_networkrevision") as sql:
+        found = scripts.survey(sql).values()
+        theirs = {digest for each in found for (digest,) in each.rows["planner_networkrevision"]}
     with connection.cursor() as cursor:
-        cursor.execute("SELECT name FROM planner_network")
-        ours = {name.replace("\\", "\\\\") for (name,) in cursor.fetchall()}
+        cursor.execute("SELECT digest FROM planner_networkrevision")
+        ours = {digest for (digest,) in cursor.fetchall()}
     if theirs and not theirs & ours:
         raise RefusalError(
             f"{path} was kept, since none of its networks is in {location.described()}. {location.ADVICE} "

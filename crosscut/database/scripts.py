@@ -13,7 +13,7 @@ _TOO_NEW = re.compile(rb"SET transaction_timeout = 0;$|\\(un)?restrict \w+$")
 _HEADING = re.compile(rb"-- (Data for )?Name: .*; Type: ")
 _COPY = re.compile(rb'COPY ("(?:[^"]|"")+"|[^ ."]+)\.(.+?) (?:\((.*)\))? FROM stdin;$')
 _END_OF_ROWS = b"\\.\n"
-_KEPT = {"planner_network": ("name",), "django_migrations": ("app", "name")}
+_KEPT = {"planner_networkrevision": ("digest",), "django_migrations": ("app", "name")}
 
 
 @dataclass
@@ -44,7 +44,9 @@ def survey(sql: Iterable[bytes]) -> dict[str, Contents]:
                 schemas[schema].rows[table].add(tuple(cells[name] for name in _KEPT[table]))
         if re.match(OWN, table):
             schemas[schema].counts[table] = count
-    return {name: contents for name, contents in schemas.items() if "planner_network" in contents.counts}
+    return {
+        name: contents for name, contents in schemas.items() if "planner_networkrevision" in contents.counts
+    }
 
 
 def restoring(sql: Iterable[bytes], source: str, contents: Contents, target: str) -> Iterator[bytes]:

@@ -65,9 +65,10 @@ def test_a_backup_restores_and_never_overwrites_unasked(installation):
     backup = ("database", "backup", installation.folder / "net.dump", "--overwrite")
     with Installation(elsewhere) as mistyped:
         assert mistyped.env["CROSSCUT_HOME"] in mistyped.run(*backup, status=1)
-        mistyped.load(square(name="other"))
+        mistyped.load(plant_only(square(), without=["AC"]))
         assert "none of its networks" in mistyped.run(*backup, status=1)
     assert (installation.folder / "net.dump").read_bytes() == whole
+    installation.run("rename", "net", "north")
     assert installation.env["CROSSCUT_HOME"] in installation.run(*backup)
 
 

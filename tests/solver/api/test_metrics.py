@@ -25,6 +25,7 @@ def scrape(command, client):
 
 def test_metrics_follow_the_standing_and_leave_out_what_is_not_known(scrape, command, work, night):
     network = square(name='a "b" \\ ø')
+    network["topologies"][0]["links"][1]["route"] = ["AC", "BC"]
     network["topologies"][0]["demands"] = [{"from": "A", "to": "B", "gbps": 50}]
     store(network)
     labels = r'{network="a \"b\" \\ ø",topology="core"}'
@@ -37,12 +38,12 @@ def test_metrics_follow_the_standing_and_leave_out_what_is_not_known(scrape, com
     assert not {f"mclc{labels}", f"last_night_age_seconds{labels}"} & before.keys()
 
     work()
-    command.json("configure", network["name"], "--target-mclc", 2)
+    command.json("configure", network["name"], "--target-mclc", 3)
     night()
     Run.objects.update(finished_at=timezone.now() - timedelta(hours=5))
     after = {name.removesuffix(labels): value for name, value in scrape().items()}
-    expected = {"mclc": 1, "target_mclc": 2, "alerts": 1, "proposal_waiting": 1, "last_night_failed": 0}
-    assert (expected | {'runs{status="queued"}': 0, "worst_utilization_ratio": 0.25}).items() <= after.items()
+    expected = {"mclc": 2, "target_mclc": 3, "alerts": 1, "links_down": 0, "last_night_failed": 0}
+    assert (expected | {'runs{status="queued"}': 0, "worst_utilization_ratio": 0.5}).items() <= after.items()
     assert after["last_night_age_seconds"] // 3600 == 5
 
 
