@@ -77,7 +77,9 @@ def test_root_leaves_a_users_home_to_that_user(installation):
     owner, home = pwd.getpwnam("daemon"), Path(installation.env["CROSSCUT_HOME"])
     home.mkdir()
     os.chown(home, owner.pw_uid, owner.pw_gid)
-    (status,) = installation.json("user", "list") or installation.json("database", "status")
+    installation.run("user", "list")
+    (status,) = installation.json("database", "status")
+    assert installation.sql("SELECT 1")
 
     assert {path.lstat().st_uid for path in home.rglob("*")} == {owner.pw_uid}
     psql = [binaries.readable_by_all() / "psql", "-h", status["host"], "-U", "crosscut", "-c", "SELECT 1"]
