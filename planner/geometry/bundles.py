@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from functools import cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import networkx as nx
 
 from planner.geometry.survey import Bundle, Sighting, Survey
+
+#: The ways to part a bundle can be exponentially many. Past these it stays whole, which hides no risk.
+_MAX_PARTS = 16
 
 
 def group(survey: Survey, min_m: float) -> dict[Bundle, list[Sighting]]:
@@ -55,13 +58,18 @@ def _by_bundle(survey: Survey) -> tuple[dict[Bundle, list[Sighting]], dict[Bundl
 
     beside, partners = survey.beside, survey.partners
 
-    def without_visitors(bundle: Bundle) -> Bundle:
-        """Leave out the fibers that run with none of the others for the least length."""
-        staying: set[int] = set()
-        for line in bundle:
-            if together := partners[line] & bundle:
-                staying.update(together, [line])
-        return frozenset(staying)
+    for line, others in list(partners.items()):
+        for other in others:
+            partners[other].add(line)
+
+    def linked(line: int, bundle: Bundle) -> Bundle:
+        """Leave out brief visitors and crossing bundles: what no chain of partners ties to the line."""
+        reached, apart = [line], set(bundle - {line})
+        for member in reached:
+            found = apart & partners[member]
+            reached += found
+            apart -= found
+        return frozenset(reached)
 
     @cache
     def parts(bundle: Bundle) -> list[Bundle]:
@@ -73,17 +81,20 @@ def _by_bundle(survey: Survey) -> tuple[dict[Bundle, list[Sighting]], dict[Bundl
             if line < other and line not in beside[other]
         }
         if not strangers:
-            return [without_visitors(bundle)]
+            return [bundle]
         estranged = sorted({line for pair in strangers for line in pair})
         graph: nx.Graph[int] = nx.empty_graph(estranged)
         graph.add_edges_from(pair for pair in combinations(estranged, 2) if pair not in strangers)
-        rest = bundle.difference(estranged)
-        return list({without_visitors(rest.union(clique)) for clique in nx.find_cliques(graph)})
+        cliques = list(islice(nx.find_cliques(graph), _MAX_PARTS + 1))
+        if len(cliques) > _MAX_PARTS:
+            return [bundle]
+        return [bundle.difference(estranged).union(clique) for clique in cliques]
 
     measured: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     hearsay: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     for sighting in survey.sightings:
-        for bundle in parts(sighting.bundle):
-            if sighting.line in bundle:
-                (measured if sighting.line == min(bundle) else hearsay)[bundle].append(sighting)
+        line = sighting.line
+        for bundle in {linked(line, part) for part in parts(linked(line, sighting.bundle))}:
+            if len(bundle) > 1:
+                (measured if line == min(bundle) else hearsay)[bundle].append(sighting)
     return measured, hearsay

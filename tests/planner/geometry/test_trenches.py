@@ -110,6 +110,12 @@ def test_a_brief_visitor_is_no_part_of_a_trench():
     assert lengths(plant(lines)) == about(AB=2)
 
 
+def test_two_trenches_that_cross_stay_two():
+    slanted = [5000 + np.exp(0.4j) * np.array(visiting(-2000, 2000, side=side)) for side in (1, -1)]
+    lines = {"A": ROAD, "B": visiting(0, 9000), "C": slanted[0], "D": slanted[1]}
+    assert lengths(plant(lines)) == about(AB=9, CD=4)
+
+
 def test_a_bundle_that_changes_in_short_steps_is_not_lost():
     lines = {f"F{n:02}": visiting(200 * n, 200 * n + 1550, side=(-1) ** n) for n in range(30)}
     trenches = find(plant(lines))
