@@ -41,7 +41,7 @@ def test_counts_and_length(expected):
 
 
 @each_sample
-@pytest.mark.parametrize("format", ["json", "csv", "xlsx", "graphml", "geojson"])
+@pytest.mark.parametrize("format", ["json", "csv", "xlsx", "graphml", "geojson", "kml"])
 def test_round_trip(expected, format):
     network = read(expected["file"])
 

@@ -6,11 +6,13 @@ from collections import defaultdict
 from planner.formats.documents import Fiber
 from planner.formats.identifiers import folded, loose
 from planner.formats.lengths import KM_PER_UNIT
-from planner.formats.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from planner.formats.limits import MAX_SHAPES, MAX_SNAP_METERS, MAX_UNPACKED_BYTES, MAX_VERTICES, MEGABYTE
 from planner.formats.records.headers import Headers
 from planner.formats.records.vocabulary import Kind, header_key
 from planner.formats.report import Report, listed, quoted, refusal
 from planner.formats.sources import ReadOptions
+
+_DEFAULT_SNAP_METERS = 100
 
 
 class Context:
@@ -41,7 +43,7 @@ class Context:
         #: The headers of `options.columns` that a table was read by.
         self.mapped_headers: set[str] = set()
         self._taken: set[str] = set()
-        self._unpacked_bytes = 0
+        self._unpacked_bytes = self._shapes = self._vertices = 0
 
     def encoding(self) -> str | None:
         self._taken.add("encoding")
@@ -54,6 +56,10 @@ class Context:
     def mirrored(self) -> str | None:
         self._taken.add("mirrored")
         return self.options.mirrored
+
+    def snap(self) -> float:
+        self._taken.add("snap")
+        return _DEFAULT_SNAP_METERS if self.options.snap is None else self.options.snap
 
     def where(self, header: str) -> set[str] | None:
         """Return the values to take under this header, if any are asked for."""
@@ -76,16 +82,30 @@ class Context:
         if self._unpacked_bytes > MAX_UNPACKED_BYTES:
             raise refusal(file, f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB.")
 
+    def reserve_drawing(self, shapes: int, vertices: int, file: str) -> None:
+        self._shapes += shapes
+        self._vertices += vertices
+        if self._vertices > MAX_VERTICES:
+            raise refusal(
+                file, f"the maps have more than the limit of {MAX_VERTICES:,} vertices. Simplify the lines."
+            )
+        if self._shapes > MAX_SHAPES:
+            cause = f"the maps have more than the limit of {MAX_SHAPES:,} points and lines."
+            raise refusal(file, f"{cause} Export only the layers of cables and sites.")
+
     def refuse_idle_options(self) -> None:
         for option, reason in (
             ("encoding", "no file is plain text"),
             ("decimal", "no table has a column of numbers"),
             ("unit", "there is no length that lacks a unit of its own"),
             ("mirrored", "no file lists fibers or links in a way that leaves this open"),
+            ("snap", "no file is a map whose lines must be joined"),
         ):
             value = getattr(self.options, option)
             if value is not None and option not in self._taken:
-                self.report.problem(f"--{option} {value}", f"{reason}. Leave the option out.")
+                self.report.problem(
+                    f"--{option} {str(value).removesuffix('.0')}", f"{reason}. Leave the option out."
+                )
         for header, field in self.options.columns.items():
             if header not in self.mapped_headers:
                 cause = f"no table that can have the field {quoted(field)} has a column {quoted(header)}."
@@ -115,6 +135,10 @@ def _check(options: ReadOptions) -> None:
         report.problem("--unit", f"{quoted(options.unit)} is not known. Give km, mi or m.")
     if options.mirrored not in (None, "merge", "keep"):
         report.problem("--mirrored", f"{quoted(options.mirrored)} is not known. Give merge or keep.")
+    if options.snap is not None and not 0 <= options.snap <= MAX_SNAP_METERS:
+        report.problem(
+            "--snap", f"{options.snap:g} cannot be used. Give meters from 0 to {MAX_SNAP_METERS:,}."
+        )
     for text in options.where:
         header, equals, _ = text.partition("=")
         if not (equals and header_key(header)):

@@ -6,8 +6,10 @@ networkx's own reader refuses most of the Zoo, over repeated labels and undeclar
 import html
 import re
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
+from planner.formats import gml_bends
 from planner.formats.context import Context
 from planner.formats.errors import InputError
 from planner.formats.graph import Graph
@@ -60,6 +62,15 @@ def read(text: str, file: str, context: Context) -> Graph:
     top = graphs[0].attributes()
     graph = start_graph(top, file, context, handled=("directed", "multigraph", "hierarchic"))
     spans = [(block.attributes(), f"{file}, line {block.line}") for block in graphs[0].blocks.get("edge", [])]
+    bends = [
+        gml_bends.bends_of(values)
+        or [*chain(*(gml_bends.bends_of(look.attributes()) for look in block.blocks.get("graphics", [])))]
+        for (values, _), block in zip(spans, graphs[0].blocks.get("edge", []), strict=True)
+    ]
+    spans = [
+        ({key: value for key, value in values.items() if not (own and key in gml_bends.HOLDERS)}, place)
+        for (values, place), own in zip(spans, bends, strict=True)
+    ]
     edges = edges_of(edge_rows(graph, spans, context, {"a": "source", "b": "target"}, handled=("key",)))
     directed = text_of(top.get("directed")).casefold() in ("1", "true", "yes")
     graph.edges = [replace(edge, one_way=True) for edge in edges] if directed else edges
@@ -77,6 +88,7 @@ def read(text: str, file: str, context: Context) -> Graph:
             nodes.append((values, f"{file}, line {block.line}"))
     unread.name_parts(file, "group", boxes, context.report)
     add_nodes(graph, keys, nodes, context)
+    gml_bends.add_courses(graph, bends, context.report)
     return graph
 
 

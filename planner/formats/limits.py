@@ -13,6 +13,10 @@ MAX_ROWS = 500_000
 MAX_COLUMNS = 1_000
 #: Of one workbook or CSV file.
 MAX_CELLS = 5_000_000
+#: Of all the maps of one import. Each part of a feature is a shape.
+MAX_VERTICES = 3_000_000
+MAX_SHAPES = 200_000
+MAX_SNAP_METERS = 50_000
 #: Of ids and names.
 MAX_TEXT_LENGTH = 200
 MAX_INTEGER = 2**31 - 1

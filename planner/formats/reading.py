@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planner.formats import plausibility
+from planner.formats.contents import Contents
 from planner.formats.context import Context
 from planner.formats.demands.placing import with_demands
 from planner.formats.documents import Link, Network, RiskGroup, Topology
 from planner.formats.graph import build, demands_of
 from planner.formats.identifiers import Directory
 from planner.formats.links.topologies import TopologyReader
+from planner.formats.maps.layers import Layer
 from planner.formats.merging import merged, with_own_ids, without_left_out
 from planner.formats.names import check_name, derived_name
-from planner.formats.recognition import Contents, recognize
+from planner.formats.recognition import recognize
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import Report, in_order, listed, quoted, refusal
@@ -20,6 +22,7 @@ from planner.formats.sources import ReadOptions, Source
 from planner.formats.tables import kinds
 from planner.formats.tables import plant as plant_tables
 from planner.formats.tables.layout import Layout
+from planner.formats.tables.sites import listed_sites
 from planner.formats.validation import completed
 
 _NO_OPTIONS = ReadOptions()
@@ -34,8 +37,12 @@ def read_network(sources: Sequence[Source], options: ReadOptions = _NO_OPTIONS) 
     contents = recognize(sources, context)
     graphs = with_own_ids([build(graph, context).network for graph in contents.graphs], report)
     network = merged([*contents.own, *contents.designs, *graphs])
-    has_plant = bool(network.fibers or context.left_out_fibers)
+    has_plant = bool(network.fibers or context.left_out_fibers) or any(
+        layer.has_lines for layer in contents.layers
+    )
     tables = kinds.tables(contents.layouts, context, has_plant=has_plant, exact=contents.is_export)
+    if contents.layers:
+        network = merged([network, _drawn(contents.layers, network, tables, context)])
     network = merged([network, plant_tables.read(tables, network, context)])
     if not network.fibers:
         cause = "no fibers were found."
@@ -92,6 +99,10 @@ def read_topologies(
         report.warn(files, "only its topologies were read. To change the plant, use import_network.")
     for design in contents.designs:
         found += _on_plant(design, plant, files, report)
+    for layer in contents.layers:
+        report.warn(
+            layer.place, "a map describes the plant, and was not read. Import it with import_network."
+        )
     context.left_out_fibers += plant.left_out_fibers
     layouts, tables = _tables_of_links(contents.layouts, context, exact=contents.is_export)
     # Where stored topologies differ on a router's site, the one that is being replaced knows best.
@@ -129,6 +140,20 @@ def read_topologies(
         topologies = (_named(topologies, name, files),)
     groups = plant.risk_groups + _added_groups(plant, topologies, [network, *contents.own])
     return completed(replace(network, risk_groups=groups, topologies=topologies), report)
+
+
+def _drawn(layers: Sequence[Layer], base: Network, tables: Sequence[Table], context: Context) -> Network:
+    from planner.formats.maps import plant
+
+    sites = (
+        site
+        for table in tables
+        if table.kind is Kind.SITES
+        for site, row in zip(listed_sites(table, context.report), table.rows, strict=True)
+        if not (row.left_out and row.left_out.foreign)
+    )
+    base = replace(base, sites=(*base.sites, *dict.fromkeys(sites)))
+    return plant.read(layers, base, context, all_points=any(table.kind is Kind.FIBERS for table in tables))
 
 
 def _added_groups(

@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from planner.formats import (
-    geojson,
     gml,
     graphml,
     network_file,
@@ -15,17 +13,15 @@ from planner.formats import (
     ofds_tables,
     sndlib,
 )
+from planner.formats.contents import Contents
 from planner.formats.context import Context
 from planner.formats.demands import sheets as demand_sheets
-from planner.formats.demands import tables as demand_tables
-from planner.formats.demands.listing import Listing
-from planner.formats.demands.sheets import Found as FoundDemands
-from planner.formats.documents import Network
 from planner.formats.errors import InputError
 from planner.formats.gnpy import topology as gnpy_topology
 from planner.formats.gnpy import workbook as gnpy_workbook
-from planner.formats.graph import Graph
 from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from planner.formats.maps import bundles, kml
+from planner.formats.maps.gathering import SQLITE_SIGNATURE, Maps
 from planner.formats.net2plan import design as net2plan
 from planner.formats.records import unread
 from planner.formats.records.vocabulary import Kind
@@ -34,7 +30,7 @@ from planner.formats.sources import Source
 from planner.formats.syntax import archive, json_text, xml_text
 from planner.formats.syntax.decoding import decode
 from planner.formats.tables import delimited, workbook
-from planner.formats.tables.layout import Layout, find_layout, why_unreadable, widest_row
+from planner.formats.tables.layout import find_layout, why_unreadable, widest_row
 from planner.formats.tables.sheet import Sheet
 
 _JSON_START = re.compile(r'\s*(//[^\n]*\n\s*)?(\{|\[\s*([\[{\]"]|$))')
@@ -52,7 +48,6 @@ _UNREAD_JSON = {
 _UNREAD_XML = {
     "networks": _UNREAD_JSON["ietf-network"],
     "gexf": "GEXF",
-    "kml": "KML",
     "mxfile": "a draw.io diagram",
 }
 _LIST_THE_FIBERS = 'Export its fibers as a table with the columns "From" and "To", as GraphML or as GeoJSON.'
@@ -60,58 +55,13 @@ _LIST_THE_FIBERS = 'Export its fibers as a table with the columns "From" and "To
 _LITTER = re.compile(r"(^|/)(\.[^./]|__MACOSX/|~\$|Thumbs\.db$)")
 
 
-@dataclass(slots=True)
-class Contents:
-    """What the files of one import hold. Tables wait here, since each is read in the light of the rest."""
-
-    #: From network files, whose ids are exact.
-    own: list[Network] = field(default_factory=list)
-    #: From other tools' files that hold both a plant and topologies.
-    designs: list[Network] = field(default_factory=list)
-    graphs: list[Graph] = field(default_factory=list)
-    layouts: list[Layout] = field(default_factory=list)
-    #: Those of the designs.
-    demands: list[Listing] = field(default_factory=list)
-    demand_sheets: list[FoundDemands] = field(default_factory=list)
-
-    @property
-    def is_export(self) -> bool:
-        """Whether Crosscut wrote the tables."""
-        return any(
-            Kind.NETWORK in layout.readings and Kind.FIBERS not in layout.readings for layout in self.layouts
-        )
-
-    def demand_tables(self, context: Context) -> list[Listing]:
-        """Read the sheets that say that they hold demands. Only where none does are the others taken for it."""
-        evident = [found for found in self.demand_sheets if found.evident]
-        if not evident and len(self.demand_sheets) > 1:
-            titles = listed(found.shape.sheet.title for found in self.demand_sheets)
-            raise refusal(
-                "",
-                f"any of the tables {titles} could hold the demands. "
-                'Put "demands" in the name of each that does.',
-            )
-        return [
-            listing
-            for found in evident or self.demand_sheets
-            for listing in demand_tables.read(found.shape, context, exact=self.is_export)
-        ]
-
-
 def recognize(sources: Sequence[Source], context: Context) -> Contents:
     """Open every file. If some cannot be read at all, raise InputError with each of them."""
     opener = _Opener(context)
-    failed = False
-    for source in sources:
-        try:
-            opener.open(source, packed=False)
-        except InputError as error:
-            context.report.problems += error.problems
-            failed = True
-    if failed:
+    opener.open_all(sources, packed=False)
+    if opener.failed:
         context.report.raise_problems()
-    if opener.collections:
-        opener.contents.graphs.append(geojson.read(opener.collections, context))
+    opener.maps.finish()
     if opener.ofds_sheets:
         opener.contents.graphs.append(ofds_tables.read(opener.ofds_sheets, context))
     return opener.contents
@@ -122,12 +72,30 @@ class _Opener:
         self.context = context
         self.contents = Contents()
         self.ofds_sheets: list[Sheet] = []
-        self.collections: list[tuple[json_text.JsonObject, str]] = []
+        self.maps = Maps(self.contents, context)
+        self.failed = False
 
-    def open(self, source: Source, *, packed: bool) -> None:
-        if len(source.data) > MAX_FILE_BYTES:
-            raise refusal(source.name, f"it is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB.")
-        if source.data.startswith(archive.SIGNATURES):
+    def open_all(self, sources: Sequence[Source], *, packed: bool) -> None:
+        self.maps.names.update(source.name for source in sources)
+        sets, others = bundles.shapefiles(sources)
+        for files in [*sets, *({"": source} for source in others)]:
+            try:
+                if large := [source for source in files.values() if len(source.data) > MAX_FILE_BYTES]:
+                    raise refusal(
+                        large[0].name, f"it is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB."
+                    )
+                if ".shp" in files:
+                    self.maps.add_shapefile(files)
+                else:
+                    self._open(files[""], packed)
+            except InputError as error:
+                self.context.report.problems += error.problems
+                self.failed = True
+
+    def _open(self, source: Source, packed: bool) -> None:
+        if source.data.startswith(SQLITE_SIGNATURE):
+            self.maps.add_geopackage(source)
+        elif source.data.startswith(archive.SIGNATURES):
             self._zip(source, packed)
         elif source.data.startswith(workbook.XLS_SIGNATURE):
             self._workbook(source, workbook.read_xls(source, self.context.report))
@@ -144,9 +112,16 @@ class _Opener:
         elif packed:
             raise refusal(source.name, "an archive within an archive is not read. Unpack it first.")
         else:
-            for name, data in members.items():
-                if not _LITTER.search(name):
-                    self.open(Source(f"{source.name}/{name}", data), packed=True)
+            files = [
+                Source(f"{source.name}/{name}", data)
+                for name, data in members.items()
+                if not _LITTER.search(name)
+            ]
+            wanted, others = bundles.beside_a_map(files)
+            names = (other.name.removeprefix(f"{source.name}/") for other in others)
+            unread.name_parts(source.name, "file", names, self.context.report)
+            self.maps.names.update(members)
+            self.open_all(wanted, packed=True)
 
     def _workbook(self, source: Source, sheets: Sequence[Sheet]) -> None:
         if found := gnpy_workbook.read(sheets, source.name, self.context):
@@ -164,7 +139,7 @@ class _Opener:
         if _JSON_START.match(text):
             self._json(json_text.parse(text, file, context.report), file)
         elif _XML_START.match(text):
-            self._xml(xml_text.parse(text, file), file)
+            self._xml(xml_text.parse(kml.with_prefixes_declared(text), file), file)
         elif sndlib.recognizes(text):
             self.contents.graphs.append(sndlib.read_native(text, file, context))
         elif gml.recognizes(text):
@@ -177,8 +152,7 @@ class _Opener:
             raise refusal(
                 file, "this JSON is a list. A network is an object, with its sites and fibers in it."
             )
-        if geojson.recognizes(document):
-            self.collections.append((document, file))
+        if self.maps.takes_json(document, file):
             return
         for reader in gnpy_topology, ofds, node_link:
             if "fibers" not in document and reader.recognizes(document):
@@ -199,6 +173,8 @@ class _Opener:
             self.contents.graphs.append(graphml.read(root, file, self.context))
         elif root.find("networkStructure") is not None:
             self.contents.graphs.append(sndlib.read_xml(root, file, self.context))
+        elif kml.recognizes(root):
+            self.maps.add_kml(root, file)
         elif net2plan.recognizes(root):
             design, demands = net2plan.read(root, file, self.context)
             self.contents.designs.append(design)
@@ -206,7 +182,7 @@ class _Opener:
         elif root.tag in _UNREAD_XML:
             raise refusal(file, f"this is {_UNREAD_XML[root.tag]}, which cannot be read. {_LIST_THE_FIBERS}")
         else:
-            known = "GraphML, SNDlib and Net2Plan can be read; save a spreadsheet as XLSX or CSV."
+            known = "KML, GraphML, SNDlib and Net2Plan can be read; save a spreadsheet as XLSX or CSV."
             raise refusal(file, f"this XML, with the root {quoted(root.tag)}, is in no known format. {known}")
 
     def _holds_demands(self, sheet: Sheet) -> bool:
@@ -222,7 +198,9 @@ class _Opener:
         standard = [sheet for sheet in sheets if ofds_tables.recognizes(sheet)]
         self.ofds_sheets += standard
         sheets = [sheet for sheet in sheets if not any(sheet is other for other in standard)]
-        others = [sheet for sheet in sheets if not self._holds_demands(sheet)]
+        others = [
+            sheet for sheet in sheets if not (self.maps.takes_sheet(sheet) or self._holds_demands(sheet))
+        ]
         may_skip_all |= len(others) < len(sheets) or self.context.subject is Kind.DEMANDS
         sheets = others
         layouts = [find_layout(sheet, headers) for sheet in sheets]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from planner.formats import geojson, graphml, network_file
 from planner.formats.documents import Network
 from planner.formats.gnpy import path_requests
+from planner.formats.maps import kml_writing
 from planner.formats.report import quoted, refusal
 from planner.formats.sources import Output
 from planner.formats.syntax import archive
@@ -17,17 +18,23 @@ _WRITERS: dict[str, Callable[[Network], Output]] = {
     "graphml": graphml.write,
     "geojson": geojson.write,
     "gnpy": path_requests.write,
+    "kml": kml_writing.write,
 }
 
 EXPORT_FORMATS = tuple(_WRITERS)
 
 
-def write(network: Network, format: str, transceiver: str | None = None) -> Output:
-    """Write a valid network in one of `EXPORT_FORMATS`. `transceiver` is the type that GNPy is asked for."""
+def write(
+    network: Network, format: str, transceiver: str | None = None, *, trenches: kml_writing.Trenches = ()
+) -> Output:
+    """Write a valid network in one of `EXPORT_FORMATS`. `transceiver` is the type that GNPy is asked for.
+
+    `trenches` are labels with their courses, which only KML draws.
+    """
     if format not in _WRITERS:
         raise refusal("", f"{quoted(format)} is not a format. Choose one of: {', '.join(EXPORT_FORMATS)}.")
     if transceiver is None:
-        return _WRITERS[format](network)
+        return kml_writing.write(network, trenches) if format == "kml" else _WRITERS[format](network)
     if format != "gnpy":
         raise refusal(
             "--transceiver", f"only the format gnpy names one, and {quoted(format)} does not. Leave it out."

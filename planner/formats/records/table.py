@@ -28,13 +28,16 @@ class Table:
         own: Mapping[str, str] | None = None,
         without: Collection[str] = (),
         handled: Collection[str] = (),
+        forgiven: Collection[str] = (),
     ) -> None:
         """`own` has the header keys that the format itself gives to fields, and `without` the fields that
         it has no use for. `handled` has the keys of the headers that the format reads by itself.
+        A value of a `forgiven` field that cannot be read counts as blank.
         """
         self.records = records
         self.kind = kind
         self.context = context
+        self._forgiven = {*HINTS.get(kind, ()), *forgiven}
         #: What topologies made of it must assume. The plant's assumptions are in the report.
         self.assumptions: set[str] = set()
         if candidates is None:
@@ -47,7 +50,7 @@ class Table:
     @cached_property
     def rows(self) -> list[Row]:
         """All of them, those that are left out too."""
-        values = Values(self.records, self.columns, HINTS.get(self.kind, ()), self.context, self.assume)
+        values = Values(self.records, self.columns, self._forgiven, self.context, self.assume)
         return [Row(values, record, self._selection.exclusion(record)) for record in self.records.rows]
 
     def assume(self, sentence: str | None) -> None:

@@ -44,7 +44,7 @@ def decode(source: Source, context: Context) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if marked and chosen and not codecs.lookup(chosen).name.startswith(marked):
         raise refusal(source.name, f"its byte-order mark says {marked}, not {chosen}. Leave --encoding out.")
-    encoding = marked or chosen or _detect(source, context.report)
+    encoding = marked or chosen or likeliest_encoding(source, context.report)
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
@@ -56,7 +56,7 @@ def decode(source: Source, context: Context) -> str:
         raise refusal(source.name, f"it cannot be read as {encoding}. Save it as UTF-8.") from error
 
 
-def _detect(source: Source, report: Report) -> str:
+def likeliest_encoding(source: Source, report: Report) -> str:
     data = source.data
     head = data[:4096]
     for utf_16, zeros, others in ("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2]):

@@ -12,6 +12,8 @@ from planner.formats.report import refusal
 
 #: No real attribute can have this name.
 _PLACE = " place"
+#: A KML track has one of each for every vertex. Their places would take ten times the memory of their text.
+_PLACELESS = ("coord", "when")
 
 
 def parse(text: str, file: str) -> Element:
@@ -57,7 +59,8 @@ class _Builder(TreeBuilder):
         self.depth += 1
         if self.depth > MAX_NESTING:
             raise refusal(here, f"elements are nested deeper than the limit of {MAX_NESTING} levels.")
-        return super().start(tag.rpartition("}")[2], {**attrs, _PLACE: here})
+        name = tag.rpartition("}")[2]
+        return super().start(name, {} if name in _PLACELESS else {**attrs, _PLACE: here})
 
     def end(self, tag: str, /) -> Element:
         self.depth -= 1

@@ -136,7 +136,7 @@ def test_whole_network(format, seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("format", ["graphml", "geojson"])
+@pytest.mark.parametrize("format", ["graphml", "geojson", "kml"])
 def test_plant(format, seed):
     network = random_network(seed)
 
@@ -166,7 +166,7 @@ def test_geometry_longer_than_a_cell(format):
     assert read(write(network, format).data) == network
 
 
-@pytest.mark.parametrize("format", ["json", "csv", "xlsx", "graphml", "geojson"])
+@pytest.mark.parametrize("format", ["json", "csv", "xlsx", "graphml", "geojson", "kml"])
 def test_twins_that_were_kept_apart_stay_apart(format):
     network = read("id,a,b\nF1,X,Y\nF2,Y,X\n", mirrored="keep")
 
