@@ -1,12 +1,14 @@
 """Drawn maps give the plant that was planted, and real ones the lengths recorded beside them."""
 
 import json
+from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from planner.formats import ReadOptions, Source, read_network, write
+from planner.geometry.trenches import find
 
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
 DRAWN = json.loads((MAPS / "drawn" / "expected.json").read_text(encoding="utf-8"))
@@ -62,3 +64,20 @@ def test_real_round_trip(expected):
     network = read(f"real/{expected['file']}")
 
     assert read_network([Source("export", write(network, "kml").data)]) == network
+
+
+@each_drawn_file
+def test_drawn_trenches(suffix):
+    found = {trench.fibers: trench.km for trench in find(read(f"drawn/plant.{suffix}"))}
+
+    assert found == pytest.approx({tuple(t["fibers"]): t["km"] for t in DRAWN["trenches"]}, abs=0.2)
+
+
+def test_the_pairs_of_phase3(installation):
+    known = json.loads((MAPS / "phase3-trenches.json").read_text(encoding="utf-8"))
+    must, may = ({frozenset(pair["fibers"]) for pair in known[kind]} for kind in ("must", "may"))
+    installation.json("import_network", MAPS.parent / known["file"], "--name", "phase3")
+    (found,) = installation.json("trenches", "phase3")
+
+    pairs = {frozenset(pair) for trench in found["trenches"] for pair in combinations(trench["fibers"], 2)}
+    assert must <= pairs <= must | may

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planner import formats, revisions, routings
+from planner import formats, revisions, routings, trenches
 from planner.models import Network, Routing, Topology
+from planner.naming import Names
 
 
 def current_document(
@@ -25,3 +26,16 @@ def current_document(
             ]
     plant = revisions.plant_of(network.current)
     return replace(plant, name=network.name, topologies=tuple(documents), warnings=tuple(warnings))
+
+
+def written(
+    network: Network, document: formats.Network, format: str, transceiver: str | None = None
+) -> formats.Output:
+    """A `current_document` as a file. KML draws the trenches too, except those that were dismissed."""
+    found, names = trenches.of(network.current).trenches if format == "kml" else [], Names(document)
+    drawn = [
+        (f"{t.status.capitalize()} trench: {t.km:,.1f} km {t.place(names)}, {t.who(names)}", t.courses)
+        for t in found
+        if t.status != "dismissed"
+    ]
+    return formats.write(document, format, transceiver, trenches=drawn)

@@ -305,8 +305,10 @@ class Survey(models.Model):
     revision = models.OneToOneField(NetworkRevision, models.CASCADE, primary_key=True, related_name="+")
     #: Of what they were found from. Another revision with the same one has the same stretches.
     courses_digest = models.CharField(max_length=64, db_index=True)
-    trenches = models.JSONField()
-    count = models.PositiveIntegerField()
+    #: Null if the search was given up.
+    trenches = models.JSONField(null=True)
+    #: How many fibers have a course that is more than a straight line.
+    drawn = models.PositiveIntegerField()
 
     def __str__(self) -> str:
         return f"survey of {self.revision}"

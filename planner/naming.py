@@ -140,12 +140,14 @@ class Names:
         names = {}
         for fiber in self._plant.fibers:
             a, b = self("site", fiber.a), self("site", fiber.b)
+            ends = _letters(a + b), _letters(b + a)
             if _OPAQUE.search(fiber.id) or (fiber.name and fiber.id.isdecimal()):
-                names[fiber.id] = f"{fiber.name} ({a} – {b})" if fiber.name else f"{a} – {b}"
+                says_more = fiber.name and _letters(fiber.name) not in ends
+                names[fiber.id] = f"{fiber.name} ({a} – {b})" if says_more else f"{a} – {b}"
             elif fiber.name and fiber.name != fiber.id:
                 names[fiber.id] = f"{fiber.id} ({fiber.name}, {a} – {b})"
             else:
-                says_ends = _letters(fiber.id).startswith((_letters(a + b), _letters(b + a)))
+                says_ends = _letters(fiber.id).startswith(ends)
                 names[fiber.id] = fiber.id if says_ends else f"{fiber.id} ({a} – {b})"
         return _apart(names)
 

@@ -1,11 +1,12 @@
 """The stretches that a plant's fibers share, and what planners have decided of them."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from array import array
+from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from typing import Any, Literal
-
-import numpy as np
 
 from planner import formats, revisions
 from planner.models import Network, NetworkRevision, Survey, TrenchDecision
@@ -15,11 +16,16 @@ from planner.succession import Succession
 
 Status = Literal["undecided", "declared", "accepted", "dismissed"]
 
+#: Of processor time, after which a search is given up.
+MOST_SECONDS = 120
+GIVEN_UP = (
+    "The search for shared trenches was given up: too many fibers run side by side. Try a smaller --within."
+)
 #: A redrawn map still has a decided stretch where it lies this near to it, for this share of its length.
 _REDRAWN_WITHIN_M, _SAME_PLACE = 100, 0.8
 _SLACK_DEGREES = 0.01
 #: What was last found in this process, by digest. A preview is rolled back, and its survey with it.
-_latest: dict[str, list[dict[str, Any]]] = {}
+_latest: dict[str, Survey] = {}
 
 
 @dataclass(frozen=True)
@@ -70,49 +76,68 @@ class Trench:
         return cls(tuple(row["fibers"]), row["km"], courses, row["near"], row["from_site_km"])
 
 
+@dataclass(frozen=True)
+class Findings:
+    #: The longest first.
+    trenches: list[Trench]
+    #: How many fibers could not be searched, for lack of a course.
+    unseen: int
+    given_up: bool = False
+
+    @property
+    def undecided(self) -> list[Trench]:
+        return [trench for trench in self.trenches if trench.status == "undecided"]
+
+
 def has_courses(plant: formats.Network) -> bool:
     return sum(len(fiber.geometry) > 2 for fiber in plant.fibers) > 1
 
 
-def of(revision: NetworkRevision, reach: Reach | None = None) -> list[Trench]:
-    """Those of a stored plant, the longest first, with today's decisions."""
+def of(revision: NetworkRevision, reach: Reach | None = None) -> Findings:
+    """Those of a stored plant, with today's decisions."""
     plant = revisions.plant_of(revision)
     if reach not in (None, Reach()):
-        rows = _search(plant, reach or Reach())
+        survey = _search(plant, reach or Reach())
     elif not has_courses(plant):
-        rows = []
-    elif survey := Survey.objects.filter(revision=revision).first():
-        rows = survey.trenches
+        return Findings([], len(plant.fibers))
+    elif known := Survey.objects.filter(revision=revision).first():
+        survey = known
     else:
-        digest, rows = _surveyed(plant)
-        survey = Survey(revision=revision, courses_digest=digest, trenches=rows, count=len(rows))
+        survey = copy(_surveyed(plant))
+        survey.revision = revision
         Survey.objects.bulk_create([survey], ignore_conflicts=True)
-    return _with_status(list(map(Trench.loaded, rows)), plant, revision.network_id) if rows else []
+    found = list(map(Trench.loaded, survey.trenches or ()))
+    judged = _with_status(found, plant, revision.network_id) if found else []
+    return Findings(judged, len(plant.fibers) - survey.drawn, survey.trenches is None)
 
 
-def _search(plant: formats.Network, reach: Reach) -> list[dict[str, Any]]:
-    from planner.geometry.trenches import find  # loads shapely, which most plants can do without
+def _search(plant: formats.Network, reach: Reach) -> Survey:
+    from planner.geometry.trenches import count_drawn, find  # loads shapely, which most plants can do without
 
-    return list(map(asdict, find(plant, reach.within, reach.min_km, reach.site_radius)))
+    try:
+        found = find(plant, reach.within, reach.min_km, reach.site_radius, MOST_SECONDS)
+    except TimeoutError:
+        return Survey(trenches=None, drawn=count_drawn(plant))
+    return Survey(trenches=list(map(vars, found)), drawn=count_drawn(plant))
 
 
-def _surveyed(plant: formats.Network) -> tuple[str, list[dict[str, Any]]]:
+def _surveyed(plant: formats.Network) -> Survey:
     """Search at the usual reach, unless a plant with the same courses has been searched."""
     digest = revisions.digest(
         [
             *((site.id, site.lat, site.lon) for site in plant.sites),
             *(
-                (f.id, f.a, f.b, hashlib.sha256(np.array(f.geometry, float).tobytes()).hexdigest())
+                (f.id, f.a, f.b, hashlib.sha256(array("d", chain(*f.geometry))).hexdigest())
                 for f in plant.fibers
             ),
         ]
     )
-    if (rows := _latest.get(digest)) is None:
-        known = Survey.objects.filter(courses_digest=digest).first()
-        rows = known.trenches if known else _search(plant, Reach())
+    if (survey := _latest.get(digest)) is None:
+        survey = Survey.objects.filter(courses_digest=digest).first() or _search(plant, Reach())
+        survey.courses_digest = digest
         _latest.clear()
-        _latest[digest] = rows
-    return digest, rows
+        _latest[digest] = survey
+    return survey
 
 
 def _with_status(found: list[Trench], plant: formats.Network, network: int) -> list[Trench]:
@@ -167,7 +192,7 @@ def with_accepted(
     if not decided:
         return plant
     fibers, groups, warnings = {fiber.id for fiber in plant.fibers}, [], []
-    found = list(map(Trench.loaded, _surveyed(plant)[1])) if has_courses(plant) else []
+    found = list(map(Trench.loaded, _surveyed(plant).trenches or ())) if has_courses(plant) else []
     for name, trench in decided.items():
         members, was = {*ids.follow(missing[name].fibers)}, replace(trench, fibers=ids.follow(trench.fibers))
         if members - fibers:  # the map has been redrawn, so they are looked for where they were
@@ -202,14 +227,11 @@ def record(network: Network, decided: Iterable[Trench], by: str) -> None:
     )
 
 
-def undecided(found: Sequence[Trench]) -> list[Trench]:
-    return [trench for trench in found if trench.status == "undecided"]
-
-
 def notice(network: Network) -> list[str]:
     """For the report of an import."""
-    count = len(undecided(of(network.current)))
+    found = of(network.current)
+    count = len(found.undecided)
     return [
         f"The map shows {counted(count, 'shared trench')} that no risk group declares. Look with the command "
         "trenches, or on the network's page."
-    ] * bool(count)
+    ] * bool(count) + [GIVEN_UP] * found.given_up

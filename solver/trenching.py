@@ -7,7 +7,7 @@ from typing import Any, Literal
 from django.db import transaction
 
 from planner import editing, formats, lookup, revisions, routings, trenches
-from planner.errors import NotFoundError
+from planner.errors import NotFoundError, RefusalError
 from planner.models import NAME_LENGTH, Network, Topology
 from planner.naming import Names
 from planner.phrases import counted, listing
@@ -22,29 +22,34 @@ DECISIONS: tuple[Decision, ...] = ("accept", "dismiss", "reopen")
 
 
 def survey(network: Network, reach: Reach, seconds: float) -> dict[str, Any]:
-    plant, found = revisions.plant_of(network.current), trenches.of(network.current, reach)
-    names, undecided = Names(plant), trenches.undecided(found)
+    plant, found = revisions.plant_of(network.current), _found(network, reach)
+    names, undecided = Names(plant), found.undecided
     topologies = [_effect(each, undecided, seconds) for each in lookup.topologies().filter(network=network)]
-    drawn = sum(len(fiber.geometry) > 2 for fiber in plant.fibers)
     return {
         "network": network.name,
         "revision": network.current.number,
         **asdict(reach),
-        "fibers_without_course": len(plant.fibers) - drawn,
+        "fibers_without_course": found.unseen,
         "trenches": [
             {
                 "id": trench.id,
-                **asdict(trench),
+                **vars(trench),
                 "declared": bool(trench.group),
                 "place": trench.place(names),
                 "weakens": [each["topology"] for each in topologies if trench.id in each["trenches"]],
             }
-            for trench in found
+            for trench in found.trenches
         ],
         "topologies": topologies,
-        "summary": f"{counted(len(found), 'shared trench')}, {len(undecided):,} undecided."
-        + _of_unseen(len(plant.fibers) - drawn, len(plant.fibers)),
+        "summary": f"{counted(len(found.trenches), 'shared trench')}, {len(undecided):,} undecided."
+        + _of_unseen(found.unseen, len(plant.fibers)),
     }
+
+
+def _found(network: Network, reach: Reach) -> trenches.Findings:
+    if (found := trenches.of(network.current, reach)).given_up:
+        raise RefusalError(trenches.GIVEN_UP)
+    return found
 
 
 def by_urgency(found: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -100,7 +105,7 @@ def decide(
     To accept one makes it a risk group. To dismiss or reopen an accepted one removes that group.
     """
     network = routings.lock(network)
-    plant, found = revisions.plant_of(network.current), {t.id: t for t in trenches.of(network.current, reach)}
+    plant, found = revisions.plant_of(network.current), {t.id: t for t in _found(network, reach).trenches}
     if unknown := [key for key in ids if key not in found]:
         raise NotFoundError(
             f"{network} has no trench {listing(unknown)} at this reach. Look at the list again."

@@ -192,7 +192,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
     if scene.routing is None:
         return None, set()
     if not failed:
-        if weakest:
+        if weakest and view.text("tab") != "traffic":  # there its color means a full link
             canvas.risks("Weakest cut", weakest[0]["risks"], style.ORANGE)
             canvas.routers("It would cut off", weakest[0]["isolated"], style.ORANGE, "circle-open")
         return None, set()
@@ -200,7 +200,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
         answer = advising.what_if(scene.case, scene.routing, failed, _WHAT_IF_SECONDS)
     except REFUSALS as error:
         return widgets.refusal(error), set()
-    if answer["margin"] and answer["weakest"]:
+    if answer["margin"] and answer["weakest"] and view.text("tab") != "traffic":
         canvas.risks("Weakest cut left", answer["weakest"][0]["risks"], style.ORANGE)
     canvas.risks("Failed", answer["failed"], style.VERMILION)
     canvas.routers("Cut off", answer["cut_off"], style.VERMILION, "circle-open")

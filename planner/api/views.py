@@ -27,7 +27,9 @@ _REVISIONS = extend_schema(responses=serializers.RevisionSerializer(many=True), 
 
 def exported(request: Request, document: formats.Network, name: str) -> HttpResponse:
     query = serializers.ExportQuery.read(request.query_params)
-    output = formats.write(document, query["format"], query.get("transceiver"))
+    output = exporting.written(
+        lookup.network(document.name), document, query["format"], query.get("transceiver")
+    )
     response = download(output, name)
     if warnings := [*document.warnings, *output.warnings]:
         shown = [warning[:_LONGEST_WARNING] for warning in warnings[:_MOST_WARNINGS]]

@@ -36,6 +36,7 @@ def group(survey: Survey, min_m: float) -> dict[Bundle, list[Sighting]]:
             holding[line].append(bundle)
 
     for bundle in order:
+        survey.check()
         stretches = measured[bundle]
         if sum(each.end - each.start for each in stretches) >= min_m or not covered(bundle):
             keep(bundle, stretches)
@@ -43,6 +44,7 @@ def group(survey: Survey, min_m: float) -> dict[Bundle, list[Sighting]]:
             measured[min(heirs, key=_largest_first)] += stretches
     # At the very limit of reach or length, a fiber can see a bundle that its first fiber does not.
     for bundle in sorted(hearsay, key=_largest_first):
+        survey.check()
         if not covered(bundle):
             witness = hearsay[bundle][0].line
             keep(bundle, [each for each in hearsay[bundle] if each.line == witness])
@@ -93,6 +95,7 @@ def _by_bundle(survey: Survey) -> tuple[dict[Bundle, list[Sighting]], dict[Bundl
     measured: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     hearsay: defaultdict[Bundle, list[Sighting]] = defaultdict(list)
     for sighting in survey.sightings:
+        survey.check()
         line = sighting.line
         for bundle in {linked(line, part) for part in parts(linked(line, sighting.bundle))}:
             if len(bundle) > 1:

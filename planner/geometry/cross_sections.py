@@ -6,6 +6,9 @@ from planner.geometry.earth import Flags, Floats, Indices, dot
 from planner.geometry.segments import Segments
 from planner.geometry.stretches import Stretches
 
+#: More neighbors than this stay one set, which hides no risk. Telling them apart would give thousands.
+_MOST_TOLD_APART = 24
+
 
 def offsets_beside(
     segments: Segments,
@@ -40,6 +43,7 @@ def abreast(offsets: Floats, width: float) -> tuple[Indices, Flags]:
     """
     offsets = np.clip(offsets, -width, width)
     wide = np.fmax.reduce(offsets, axis=1) - np.fmin.reduce(offsets, axis=1) > width
+    wide &= np.count_nonzero(~np.isnan(offsets), axis=1) <= _MOST_TOLD_APART
     places, members = [np.flatnonzero(~wide)], [~np.isnan(offsets[~wide])]
     if wide.any():
         rows = offsets[wide]

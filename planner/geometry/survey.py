@@ -1,7 +1,7 @@
 """Walks along each fiber, and notes which others share its trench at each place."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -42,7 +42,10 @@ class Survey:
         within_m: float,
         min_m: float,
         site_radius_m: float,
+        check: Callable[[], None],
     ) -> None:
+        #: Raises an error when the search has taken too long.
+        self.check = check
         self._segments, self._ends, self._sites = segments, ends, sites
         self._within_m, self._site_radius_m = within_m, site_radius_m
         self._crossing_m = _CROSSING * within_m
@@ -55,6 +58,7 @@ class Survey:
         self.beside: defaultdict[int, set[int]] = defaultdict(set)
         self.sightings: list[Sighting] = []
         for line in range(len(ends)):
+            check()
             self._walk(line)
 
     def _walk(self, line: int) -> None:

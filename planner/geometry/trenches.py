@@ -1,5 +1,6 @@
 """Finds the fibers that share a course, after Iqbal, Trajanovski and Kuipers (DRCN 2016)."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -37,7 +38,11 @@ class Trench:
 
 
 def find(
-    plant: formats.Network, within_m: float = 30, min_km: float = 0.5, site_radius_km: float = 1
+    plant: formats.Network,
+    within_m: float = 30,
+    min_km: float = 0.5,
+    site_radius_km: float = 1,
+    seconds: float = inf,
 ) -> list[Trench]:
     """Return the trenches of a plant, longest first.
 
@@ -45,8 +50,14 @@ def find(
     `site_radius_km` around a site that both end at. A trench is a maximal set of fibers that are
     close at one place, each of which runs together with another of them. If A, B and C share 2 km, and
     A and B go on for 3 km, those are two trenches of 2 and 3 km. A fiber that is only a straight line
-    between its ends takes no part.
+    between its ends takes no part. After `seconds` of processor time it raises TimeoutError.
     """
+    deadline = time.thread_time() + seconds
+
+    def check() -> None:
+        if time.thread_time() > deadline:
+            raise TimeoutError
+
     _check_reach(within_m)
     for name, option, value in (
         ("min_km", "--min-km", min_km),
@@ -62,10 +73,11 @@ def find(
     del drawn
     sites = Landmarks(plant.sites, fibers)
     ends = np.array([(sites.number[fiber.a], sites.number[fiber.b]) for fiber in fibers])
-    survey = Survey(segments, ends, sites.points, within_m, min_km * 1000, site_radius_km * 1000)
+    survey = Survey(segments, ends, sites.points, within_m, min_km * 1000, site_radius_km * 1000, check)
 
     trenches = []
     for bundle, sightings in bundles.group(survey, min_km * 1000).items():
+        check()
         stretches = _stretches(sightings)
         parts = [segments.part(*stretch) for stretch in zip(*stretches, strict=True)]
         courses = [earth.simplified(part, within_m * _DRAWING_ERROR) for part in parts]
@@ -87,6 +99,11 @@ def find(
             )
         )
     return sorted(trenches, key=lambda trench: (-trench.km, trench.fibers))
+
+
+def count_drawn(plant: formats.Network) -> int:
+    """Return how many fibers take part in the search."""
+    return len(_drawn(plant))
 
 
 def overlap(one: Sequence[Geometry], other: Sequence[Geometry], within_m: float) -> float:

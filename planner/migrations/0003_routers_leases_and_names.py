@@ -41,8 +41,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("courses_digest", models.CharField(db_index=True, max_length=64)),
-                ("trenches", models.JSONField()),
-                ("count", models.PositiveIntegerField()),
+                ("trenches", models.JSONField(null=True)),
+                ("drawn", models.PositiveIntegerField()),
             ],
         ),
         migrations.CreateModel(

@@ -81,7 +81,10 @@ def _that_matter(routes: engine.Routing, found: Sequence[Trench]) -> list[Trench
 
 def culprits(case: Case, routing: Routing | None) -> Sequence[Trench] | None:
     """The undecided trenches that would lower the routing's verdict; None if that takes too long to tell."""
-    if routing is None or not (found := trenches.undecided(trenches.of(case.revision))):
+    findings = trenches.of(case.revision)
+    if findings.given_up:
+        return None
+    if routing is None or not (found := findings.undecided):
         return ()
     with suppress(engine.OutOfTimeError):
         return weigh(case.problem, routing_of(case.routed(routing).links), found, _SECONDS).culprits
@@ -90,7 +93,7 @@ def culprits(case: Case, routing: Routing | None) -> Sequence[Trench] | None:
 
 def sentences(case: Case, routing: Routing | None) -> list[str]:
     if (found := culprits(case, routing)) is None:
-        return ["No trench that the map shows, and that is neither accepted nor dismissed, is real."]
+        return ["The fibers share no undeclared trench: the map was too large to tell."]
     named = [
         f"The fibers {t.who(case.names)} share no trench, although the map draws them together for {t.km:,.1f} km "
         f"{t.place(case.names)}."

@@ -132,7 +132,7 @@ def annotated() -> QuerySet[Topology]:
         ),
         utilization=first(live_points.order_by("-at"), "worst_utilization"),
         estimated_demands=F("revision__matrix__estimated"),
-        has_trenches=Exists(Survey.objects.filter(revision=OuterRef("network__revision"), count__gt=0)),
+        has_trenches=Exists(Survey.objects.filter(revision=OuterRef("network__revision"))),
         decided_id=first(TrenchDecision.objects.filter(network=OuterRef("network")).order_by("-pk")),
         best_id=first(Point.objects.filter(**mine, series="search").order_by("-at")),
         proposal_run_id=first(Run.objects.filter(**mine, improves=True).order_by("-pk")),

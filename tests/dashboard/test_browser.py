@@ -3,44 +3,10 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.installation import eventually
+from tests.dashboard.gestures import click_point, point_at, upload
 from tests.networks import slow, square, twins
 
 NASTY = "<img src=x onerror=alert(1)><b>B</b>"
-
-
-def point_at(page, graph, wanted):
-    """Move the mouse to the first point of a graph whose customdata holds `wanted`."""
-    find = """([name, wanted]) => {
-        const graph = [...document.querySelectorAll('.dash-graph')].find((g) => g.id.includes(name));
-        const points = [...(graph?.querySelectorAll('.point') ?? [])];
-        const point = points.find((p) => p.__data__.data?.join(' ').includes(wanted));
-        point?.scrollIntoView({block: 'center'});
-        const box = point?.getBoundingClientRect();
-        return box && [box.x + box.width / 2, box.y + box.height / 2];
-    }"""
-
-    def hovers():
-        """A graph that is still being laid out moves from under the mouse, so it can take a few tries."""
-        page.mouse.move(0, 0)
-        page.mouse.move(*page.wait_for_function(find, arg=[graph, wanted]).json_value(), steps=2)
-        page.wait_for_timeout(400)
-        return page.locator(".hovertext").is_visible()
-
-    eventually(hovers)
-
-
-def click_point(page, graph, wanted):
-    point_at(page, graph, wanted)
-    page.mouse.down()
-    page.mouse.up()
-
-
-def upload(page, name, text):
-    page.get_by_role("link", name="Import").click()
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
-    )
 
 
 def test_from_upload_through_optimize_compare_and_adopt_to_history(sign_in):
@@ -183,3 +149,11 @@ def test_a_plan_is_picked_on_the_chart_of_a_trade_off(sign_in, demo):
     click_point(page, "curve", f"b={first}")
     expect(page.get_by_text("1 move: no 2 cuts split it;").first).to_be_visible()
     expect(page.get_by_text("A → B (by F2)")).to_be_visible()
+
+
+def test_the_traffic_tab_ranks_links_and_a_click_fails_the_worst_cut(sign_in):
+    page = sign_in(path="/topologies/1?tab=traffic")
+    expect(page.get_by_text("RSVP-TE and segment-routing policies are not modeled")).to_be_visible()
+    page.locator("#panel .ag-row a").first.click()
+    expect(page).to_have_url(re.compile("fail="))
+    expect(page.locator("#outcome")).to_contain_text("%")

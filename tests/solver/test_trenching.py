@@ -1,6 +1,6 @@
 import pytest
 
-from planner import lookup, revisions
+from planner import lookup, revisions, trenches
 from planner.models import Survey
 from tests.networks import mapped, plant_only, square, standing, store
 
@@ -156,3 +156,17 @@ def test_the_api_lists_and_decides(planner, viewer):
     assert planner.post(address, {"decision": "dismiss", "revision": 7}, **json).status_code == 409
     assert viewer.get(address).json()["trenches"][0]["status"] == "undecided"
     assert planner.post(address, {"decision": "accept"}, **json).json()["trenches"][0]["status"] == "accepted"
+
+
+def test_a_search_that_is_given_up_is_not_taken_for_a_clean_map(command, monkeypatch):
+    monkeypatch.setattr(trenches, "MOST_SECONDS", -1)
+    assert "was given up" in store(mapped(0.123)).warnings[-1]
+    assert "was given up" in command("trenches", "net").err
+    assert "the map was too large to tell" in command.json("evaluate", "net")["summary"]
+
+
+def test_kml_has_the_plant_its_trenches_and_the_lightpaths(command, viewer):
+    store(mapped())
+    text = command("export", "net", "--format", "kml").out
+    assert all(words in text for words in ("north", "Undecided trench: 7.7 km out of A", "L2"))
+    assert viewer.get("/api/v1/networks/net/export/?format=kml").text == text

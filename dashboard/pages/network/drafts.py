@@ -6,7 +6,7 @@ from typing import Any
 from uuid import uuid4
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, set_props
+from dash import Input, Output, State, callback, ctx, dcc, html, set_props
 
 from dashboard import session, widgets
 from dashboard.figures import style
@@ -53,21 +53,21 @@ def _keep(every: Drafts | None, network: Network, draft: Draft | None) -> None:
     set_props("redraw", {"data": uuid4().hex})
 
 
-def summary(network: Network) -> Any:
-    buttons = [
+def summary(network: Network) -> list[Any]:
+    """What the edits would do, and a bar that stays in sight for as long as there are any."""
+    bar = [
+        html.A("There are unsaved edits: see what they would do", href="#effects"),
         dmc.Button("Save as one revision", id="save-edits", disabled=True),
         dmc.Button("Keep my edits, on what is there now", id="rebase", variant="default", display="none"),
-        dmc.Button("Discard the edits", id="discard", variant="default"),
+        dmc.Button("Discard", id="discard", variant="default"),
     ]
-    card = widgets.card(
-        "Edits that are not saved yet",
+    return [
         dcc.Loading(dmc.Stack(id="effects", gap="xs", **{"aria-live": "polite"}), delay_show=500),
-        dmc.Group(buttons, gap="xs"),
-        id="pending",
-        display="none",
-        className="question",
-    )
-    return dmc.Box([card, dcc.Store(id="seen", data=_fresh(network))])
+        dmc.Paper(
+            dmc.Group(bar, gap="xs"), id="pending", display="none", withBorder=True, p="xs", shadow="md"
+        ),
+        dcc.Store(id="seen", data=_fresh(network)),
+    ]
 
 
 def _tried(
@@ -152,7 +152,7 @@ def pickers(shown: Page, view: View, plant: formats.Network, canvas: PlantMap) -
     ]
     links = dmc.MultiSelect(
         id="new-links", data=pairs, label="Links", searchable=True, clearable=True, limit=60,
-        placeholder="If none is picked: a ring, in the routers' order",
+        placeholder="None picked: a ring",
     )  # fmt: skip
     group = widgets.card(
         "A new risk group",

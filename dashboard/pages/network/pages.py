@@ -75,7 +75,7 @@ def page(view: View, number: int) -> Page:
         dmc.Grid(columns),
         picking,
         tables.card(view, network),
-        drafts.summary(network) if session.can_plan() else None,
+        *(drafts.summary(network) if session.can_plan() else ()),
     ]
     return shown
 

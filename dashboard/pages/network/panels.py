@@ -58,7 +58,7 @@ def _weak_spots(view: View, network: Network, canvas: PlantMap) -> list[Any]:
         for name, kind, count, which in [weakspots.row(spot, names)]
     ]
     parts = [widgets.alert("warn" if spots or report["pieces"][1:] else "good", None, report["summary"])]
-    if count := len(trenches.undecided(trenches.of(network.current))):
+    if count := len(trenches.of(network.current).undecided):
         link = dmc.Anchor("Look at them", href=view.but(tab="trenches"), size="sm")
         parts.append(
             widgets.alert("warn", None, f"The map shows {counted(count, 'undecided trench')}.", link)
@@ -70,8 +70,10 @@ def _weak_spots(view: View, network: Network, canvas: PlantMap) -> list[Any]:
 
 def _trenches(view: View, network: Network, canvas: PlantMap) -> list[Any]:
     names = Names(revisions.plant_of(network.current))
+    if (findings := trenches.of(network.current)).given_up:
+        return [widgets.alert("warn", None, trenches.GIVEN_UP)]
     survey = trenching.survey(network, trenches.Reach(), _SECONDS_A_TOPOLOGY)
-    found = {trench.id: trench for trench in trenches.of(network.current)}
+    found = {trench.id: trench for trench in findings.trenches}
     for status, color in _TRENCH_COLORS.items():
         own = [trench for trench in found.values() if trench.status == status]
         canvas.trenches(f"{status.capitalize()} trench", own[:_MOST_LISTED], color)
@@ -153,7 +155,9 @@ def _topologies(view: View, network: Network, canvas: PlantMap) -> list[Any]:
             dmc.Group([dmc.Box([title, about], flex=1, miw=160), *actions], gap="sm", className="entry")
         )
     advice = " Import one, or start one from sites on the map." * session.can_plan()
-    return rows or [dmc.Text(f"It has no topology yet.{advice}", size="sm")]
+    if not rows:
+        return [dmc.Text(f"It has no topology yet.{advice}", size="sm")]
+    return [dmc.Stack(rows, gap="xs", mah=540, style={"overflowY": "auto"})]
 
 
 def _revisions(view: View, network: Network, canvas: PlantMap) -> list[Any]:
@@ -181,5 +185,5 @@ def _revisions(view: View, network: Network, canvas: PlantMap) -> list[Any]:
             )
         )
     return [
-        widgets.grid("revisions", {"Revision": 130, "What changed": 200, "": 76}, rows, most=5, wrap=True)
+        widgets.grid("revisions", {"Revision": 105, "What changed": 135, "": 78}, rows, most=5, wrap=True)
     ]

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from planner import formats, lookup
-from planner.exporting import current_document
+from planner.exporting import current_document, written
 from planner.management import base
 
 
@@ -37,7 +37,7 @@ class Command(base.Command):
         format = options["format"] or (suffix if suffix in formats.EXPORT_FORMATS else "json")
 
         document = current_document(network, chosen, routing)
-        output = formats.write(document, format, options["transceiver"])
+        output = written(network, document, format, options["transceiver"])
         for warning in (*document.warnings, *output.warnings):
             self.warn(warning)
         if path is None:
