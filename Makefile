@@ -24,7 +24,7 @@ lint: .venv/tests
 check: .venv/tests
 	$(BIN)/python -m pytest checks
 
-benchmark: .venv/runs
+benchmark: .venv/tests
 	$(BIN)/python -m benchmarks.routing
 
 $(BIN)/pip:

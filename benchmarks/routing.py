@@ -72,7 +72,7 @@ def _median_seconds(plans: dict[str, Plan]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="network files (default: generated problems)")
+    parser.add_argument("folder", nargs="?", type=Path, help="network files (default: its own)")
     parser.add_argument("--suites", nargs="+", metavar="NAME", help="default: all")
     parser.add_argument(
         "--algorithms", nargs="+", default=_EVERY, metavar="NAME[:ROUNDS]", help="default: all"
@@ -83,7 +83,7 @@ def main() -> None:
     )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    every, reference = suites.read(options.folder) if options.folder else (suites.generated(options.seed), {})
+    every, reference = suites.read(options.folder) if options.folder else (suites.to_route(options.seed), {})
     if unknown := set(options.suites or ()) - every.keys():
         parser.error(f"there is no suite {', '.join(unknown)}; choose from {', '.join(every)}")
 

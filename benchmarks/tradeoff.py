@@ -24,7 +24,7 @@ from solver.engine import (
     optimize,
     tradeoff,
 )
-from solver.experiments.instances import random_topology, sites_of
+from solver.experiments.instances import sites_of
 
 _BUDGETS = (1, 3, 8)
 _RING_ROUTERS = 10
@@ -68,19 +68,6 @@ class Trial:
             f"{curve.seconds:.1f}{'' if curve.ended == 'finished' else ', at the limit'}",
             f"{curve.seconds / self.rival.seconds:.2f}×",
         ]
-
-
-def _generated(seed: int) -> suites.Suites:
-    """Random topologies, in service on shortest paths."""
-    rng, every = random.Random(seed), suites.Suites()
-    for sites, degree, routers in ((50, 3, 15), (120, 3, 30)):
-        fibers, problems = suites.nearest_neighbor_plant(sites, degree, rng), {}
-        for connectivity in (2, 3):
-            problem = Problem(fibers, random_topology(sites_of(fibers), routers, connectivity, rng))
-            live = optimize(problem, "shortest").routing
-            problems[f"r{routers}-d{connectivity}"] = replace(problem, in_service=live)
-        every[f"plant{sites}"] = problems
-    return every
 
 
 def _summary(trials: Sequence[Trial]) -> Iterator[str]:
@@ -140,7 +127,7 @@ def _rings(name: str, fibers: Sequence[Fiber], count: int, seed: int, time_limit
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="backbones in service (default: generated ones)")
+    parser.add_argument("folder", nargs="?", type=Path, help="backbones in service (default: its own)")
     parser.add_argument(
         "--suites", nargs="*", metavar="NAME", help="default: all; with no name, only the rings"
     )
@@ -148,12 +135,10 @@ def main() -> None:
     parser.add_argument(
         "--rings", type=int, default=300, metavar="N", help="how many to prove (default: 300)"
     )
-    parser.add_argument(
-        "--rings-on", metavar="NAME", help="their plant (default: that with the fewest fibers)"
-    )
+    parser.add_argument("--rings-on", metavar="NAME", help="their plant (default: the first)")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    every, reference = suites.read(options.folder) if options.folder else (_generated(options.seed), {})
+    every, reference = suites.read(options.folder) if options.folder else (suites.backbones(options.seed), {})
     if unknown := {*(options.suites or ()), *filter(None, [options.rings_on])} - every.keys():
         parser.error(f"there is no suite {', '.join(unknown)}; choose from {', '.join(every)}")
 
@@ -172,7 +157,7 @@ def main() -> None:
         print(_budget(largest, trials[largest].problem, options.seed), flush=True)
     if options.rings > 0:
         plants = {suite: next(iter(problems.values())).fibers for suite, problems in every.items()}
-        plant = options.rings_on or min(plants, key=lambda suite: len(plants[suite]))
+        plant = options.rings_on or next(iter(plants))
         print(_rings(plant, plants[plant], options.rings, options.seed, options.time_limit))
 
 

@@ -2,8 +2,6 @@
 
 import argparse
 import importlib
-import json
-import random
 import resource
 import sys
 import time
@@ -16,10 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import suites
-from planner import formats
-from solver.conversion import problem_of
-from solver.engine import Link, Problem, optimize, traffic
-from solver.experiments.instances import sites_of
+from solver.engine import Problem, optimize, traffic
 
 _HEADER = [
     "Backbone", "MCLC", "In service", "Fewest cuts", "For traffic", "Reference", "One link alone",
@@ -28,32 +23,6 @@ _HEADER = [
 _GBPS_A_ROUTER = 500
 #: NetGraph drops what does not fit and ignores tiny flows, so its links are boundless and its unit is kb/s.
 _BOUNDLESS, _KBPS = 1e14, 1e6
-
-
-def _read(path: Path) -> dict[str, Problem]:
-    """The topologies of one network file, with their metrics and demands."""
-    network = formats.read_network([formats.Source(path.name, path.read_bytes())])
-    problems = {topology.name: problem_of(network, topology.links) for topology in network.topologies}
-    for topology in json.loads(path.read_text())["topologies"]:
-        problem, metrics = (
-            problems[topology["name"]],
-            {k["id"]: k.get("metric", 1) for k in topology["links"]},
-        )
-        problems[topology["name"]] = replace(
-            problem,
-            links=[replace(link, metric=metrics[link.id]) for link in problem.links],
-            demands=[traffic.Demand(d["from"], d["to"], d["gbps"]) for d in topology.get("demands", ())],
-        )
-    return problems
-
-
-def _generated(sites: int, routers: int, rng: random.Random) -> Problem:
-    """Routers on a ring around the plant, each also linked to one a little further on, over shortest paths."""
-    fibers = suites.nearest_neighbor_plant(sites, 2, rng)
-    chosen = sorted(rng.sample(list(sites_of(fibers)), routers), key=lambda site: int(site[1:]))
-    ends = [(a, chosen[(n + hop) % routers]) for n, a in enumerate(chosen) for hop in (1, rng.randint(2, 5))]
-    problem = Problem(fibers, [Link(f"L{n}", a, b) for n, (a, b) in enumerate(ends)])
-    return _loaded(replace(problem, in_service=optimize(problem, "shortest").routing))
 
 
 def _loaded(problem: Problem) -> Problem:
@@ -177,37 +146,23 @@ def _speed(name: str, problem: Problem) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "folder", nargs="?", type=Path, help="network files to route (default: generated problems)"
-    )
-    parser.add_argument(
-        "--large", type=Path, metavar="FILE", help="simulate its largest topology (default: generated)"
-    )
+    parser.add_argument("folder", nargs="?", type=Path, help="backbones in service (default: its own)")
     parser.add_argument("--only", choices=["routing", "speed"])
     parser.add_argument(
         "--time-limit", type=float, default=10, metavar="S", help="for each search (default: 10)"
     )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    rng = random.Random(options.seed)
+    every, known = suites.read(options.folder) if options.folder else (suites.backbones(options.seed), {})
+    problems = {f"{suite}/{name}": problem for suite in every for name, problem in every[suite].items()}
     if options.only != "routing":  # first, so that the peak of memory is its own
-        large = _read(options.large) if options.large else {"generated": _generated(300, 100, rng)}
-        name = max(large, key=lambda key: len(large[key].links))
-        _speed(name, _loaded(large[name]))
-    if options.only == "speed":
-        return
-    problems: dict[str, Problem] = {}
-    reference = {}
-    for path in sorted(options.folder.glob("*.json")) if options.folder else ():
-        if path.name == "reference.json":
-            known = json.loads(path.read_text())
-            reference = {f"{suite}/{name}": each for suite in known for name, each in known[suite].items()}
-        else:
-            problems |= {f"{path.stem}/{name}": _loaded(problem) for name, problem in _read(path).items()}
-    if not options.folder:
-        rng = random.Random(options.seed)
-        problems = {f"n{routers}": _generated(3 * routers, routers, rng) for routers in (10, 15, 20, 30)}
-    _route(problems, reference, options.time_limit, options.seed)
+        largest = max(problems, key=lambda name: len(problems[name].links))
+        _speed(largest, _loaded(problems[largest]))
+    if options.only != "speed":
+        reference = {f"{suite}/{name}": each for suite in known for name, each in known[suite].items()}
+        _route(
+            {name: _loaded(p) for name, p in problems.items()}, reference, options.time_limit, options.seed
+        )
 
 
 if __name__ == "__main__":
