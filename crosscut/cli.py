@@ -1,5 +1,7 @@
 """The entry point of every command."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -79,6 +81,9 @@ def _prepare_children() -> None:
 
 def _execute(command: str) -> None:
     _prepare_children()
+    # Imports make a million objects that stay. Looking among them for garbage, then and at exit, takes a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if command in ("serve", "worker"):
         log.as_a_service()
     try:

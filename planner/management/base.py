@@ -11,10 +11,6 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.serializers.json import DjangoJSONEncoder
 from django.utils.module_loading import import_string
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from planner.errors import RefusalError
 from planner.formats import InputError, Output
@@ -101,6 +97,11 @@ class Command(BaseCommand):
         """Print a table for people. Cells are never read as markup, and never cut short."""
         if self.json:
             return
+        from rich import box  # loaded only by those who print one
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for title in header:
             table.add_column(Text(title), overflow="fold")

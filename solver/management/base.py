@@ -9,8 +9,6 @@ from dataclasses import fields
 from typing import Any
 
 from django.core.management.base import CommandParser
-from rich.console import Console
-from rich.text import Text
 
 from planner import lookup, revisions
 from planner.management import base
@@ -121,6 +119,9 @@ class RunCommand(Command):
         if not sys.stderr.isatty():
             yield line
             return
+        from rich.console import Console
+        from rich.text import Text
+
         with Console(stderr=True).status("") as status:
             yield lambda progress: status.update(
                 Text(f"{topology}: {progress.text} ({progress.seconds:.0f} s)")

@@ -20,9 +20,6 @@ from solver.standing import evaluations, overview
 
 logger = logging.getLogger(__name__)
 
-_WORK: dict[str, Callable[[Job], Conclusion]] = {
-    name: import_string(kind.work) for name, kind in KINDS.items()
-}
 _MOST_TIMES_OVERTAKEN = 4
 
 
@@ -53,7 +50,7 @@ def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
 
 def _attempt(run: Run, options: Options, monitor: Monitor) -> Run:
     case = persistently(lambda: Case.load(run.topology, options.site_failures, options.constraints))
-    store_result = _WORK[run.kind](Job(run, case, options, monitor))
+    store_result: Conclusion = import_string(KINDS[run.kind].work)(Job(run, case, options, monitor))
 
     def conclude(row: Run) -> None:
         row.network_revision, row.topology_revision = case.topology.network.current, case.topology.current

@@ -106,11 +106,25 @@ class _Compiled:
             "forceinline": False,
         } | self._options
         try:
-            return numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+            dispatcher = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
                 self._function
             )
         finally:
             numba.config.CACHE_DIR = shared
+        _load_lightly(dispatcher._cache)
+        return dispatcher
+
+
+def _load_lightly(kept: Any) -> None:
+    """Before it reads its cache, numba imports all that it can compile, which takes longer than a what-if."""
+    from numba.core.runtime.nrt import rtsys
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # type: ignore[no-untyped-call]
+        return kept._load_overload(signature, context)
+
+    if hasattr(kept, "_load_overload"):
+        kept.load_overload = load
 
 
 def kernel(function: F) -> F:
