@@ -59,15 +59,20 @@ def find(sheet: Sheet) -> Matrix | None:
 
 
 def is_empty(cell: Cell) -> bool:
-    """A diagonal is marked in many ways. A value that is only not known yet is not empty."""
-    if not isinstance(cell, str):
-        return False
-    text = cell.strip()
-    return not text.strip("-–—xX×*\\/·.") or (words.is_nothing(text) and not words.is_not_known(text))
+    """No traffic is marked in many ways. A figure that is only missing, such as "n/a", is not empty."""
+    return isinstance(cell, str) and not cell.strip().strip("-–—xX×*\\/·.")
 
 
 def _key(cell: Cell) -> str:
     return loose(shown(cell))
+
+
+def _has_value(cell: Cell) -> bool:
+    return not (is_empty(cell) or words.is_nothing(shown(cell)))
+
+
+def _is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or _NUMBER.fullmatch(cell.strip()) is not None
 
 
 def _is_label(cell: Cell) -> bool:
@@ -79,15 +84,22 @@ def _matrix_at(sheet: Sheet, number: int, side: int) -> Matrix | None:
     targets = {index: cell for index, cell in enumerate(top) if index > side and _is_label(cell)}
     if len(targets) < 2:
         return None
-    below = (row for at, row in sheet.rows.items() if at > number)
-    sample = [
-        row[index]
-        for row in islice(below, _SAMPLE_ROWS)
+    below = list(islice((row for at, row in sheet.rows.items() if at > number), _SAMPLE_ROWS))
+    are_numbers = {
+        index: [_is_number(row[index]) for row in below if index < len(row) and _has_value(row[index])]
         for index in targets
-        if index < len(row) and not is_empty(row[index])
-    ]
-    numbers = sum(not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell.strip())) for cell in sample)
-    if 3 * numbers <= 2 * len(sample):
+    }
+    down = {_key(row[side]) for row in below if side < len(row)}
+    # A square matrix may have a column of notes beside it.
+    notes = {
+        index
+        for index, found in are_numbers.items()
+        if found and not any(found) and _key(top[index]) not in down
+    }
+    if len(down & set(map(_key, targets.values()))) >= 2 and min(notes, default=0) > side + 1:
+        targets = {index: cell for index, cell in targets.items() if index not in notes}
+    sample = [answer for index in targets for answer in are_numbers[index]]
+    if 3 * sum(sample) <= 2 * len(sample):
         return None
     sources = {
         at: row[side]

@@ -11,7 +11,7 @@ from planner.formats.demands.matrix import Matrix, is_empty
 from planner.formats.demands.sheets import DemandList, captions
 from planner.formats.documents import Demand
 from planner.formats.identifiers import loose
-from planner.formats.records import optics
+from planner.formats.records import optics, words
 from planner.formats.records.headers import Column
 from planner.formats.records.raw import Measure, Record, Records, shown
 from planner.formats.records.row import Row
@@ -68,6 +68,7 @@ def _matrix(matrix: Matrix, context: Context) -> Listing:
         for number, source in matrix.sources.items()
         for index, target in matrix.targets.items()
         if not is_empty(cell := matrix.cell(number, index))
+        if source != target or not words.is_nothing(shown(cell))
     ]
     header = ["from", "to", "traffic"]
     columns = {field: [Column(index, header[index])] for index, field in enumerate(("a", "b", "traffic"))}
@@ -104,18 +105,21 @@ def _is_triangle(matrix: Matrix, demands: Sequence[Demand]) -> bool:
 def _listing(rows: Sequence[Row], column: Column, texts: Sequence[str], context: Context) -> Listing:
     """`texts` may state the unit of bare numbers, best first."""
     unit = next(filter(None, map(optics.traffic_unit, texts)), None)
-    demands, blank, remarks = [], [], []
+    demands, blank, endless, remarks = [], [], [], []
     bare = False
     for row in rows:
         source, target, gbps = row.text("a"), row.text("b"), row.traffic(unit or 1.0)
         if not (source and target):
             if gbps:
-                context.report.problem(row.place, "the demand lacks an end. Give both.")
+                endless.append(row.place)
         elif gbps is None:
             blank.append(f"{source} → {target}")
         else:
             demands.append(Demand(source, target, gbps, row.place))
             bare = bare or bool(gbps and not unit and not _states_unit(row, column))
+    if endless:
+        more = f", and so do {len(endless) - 1:,} more" if endless[1:] else ""
+        context.report.problem(endless[0], f"the demand lacks an end{more}. Give both.")
     if bare:
         remarks.append(f'{assumed_unit()} If they are not, write "Mb/s" or "Tb/s" in the header or above it.')
     if blank:

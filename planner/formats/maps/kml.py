@@ -17,7 +17,7 @@ ROLE = "featureType"
 
 _ROOT = re.compile(r"<(?:\w+:)?kml\b")
 _PREFIX = re.compile(r"[<\s](gx|xsi|atom|kml|xal):\w")
-_COMMA = re.compile(r"\s*,\s*")
+_POSITION = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]++)*+")
 _CONTAINERS = ("kml", "Document", "Folder")
 
 
@@ -136,23 +136,24 @@ def _drawing(element: Element, drawing: Drawing | None = None) -> Drawing:
 
 
 def _course(element: Element) -> Course:
-    if element.tag == "Track":
-        # A blank position stands for a moment without a fix.
-        rows = [
-            row
-            for coord in element.iterfind("coord")
-            if (row := (coord.text or "").replace(",", " ").split())
-        ]
-    else:
-        text = element.findtext("coordinates", "")
-        rows = [position.split(",") for position in _COMMA.sub(",", " ".join(text.split())).split()]
     try:
-        if all(len(row) <= 3 or row[3:] == [""] for row in rows):
-            return course_of(rows)
+        return course_of(_positions(element))
     except ValueError:
         pass
     form = '"longitude,latitude" with a decimal point, and a space between two positions'
     raise refusal(place(element), f"these coordinates cannot be read. Write {form}.")
+
+
+def _positions(element: Element) -> Iterator[list[str]]:
+    # In a track, a blank position stands for a moment without a fix.
+    yield from filter(
+        None, ((coord.text or "").replace(",", " ").split() for coord in element.iterfind("coord"))
+    )
+    for found in _POSITION.finditer(element.findtext("coordinates", "")):
+        # More than three numbers are decimal commas, or positions that run together.
+        if len(numbers := found[0].split(",", 3)) > 3:
+            raise ValueError(found[0])
+        yield numbers
 
 
 def _feature(data: dict[str, str], drawing: Drawing) -> JsonObject:

@@ -1,13 +1,15 @@
 """What every format of maps is read into."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.formats.context import Context
+from planner.formats.limits import MAX_VERTICES
 from planner.formats.report import counted, refusal
 
 #: Rows of x and y. Once a layer is `in_degrees`, they are longitude and latitude on WGS 84.
@@ -49,10 +51,11 @@ class Layer:
         return any(shape.drawing.lines for shape in self.shapes)
 
 
-def course_of(rows: Sequence[Sequence[Any]]) -> Course:
-    """Keep x and y of each position. Raise ValueError if one is no position."""
+def course_of(rows: Iterable[Sequence[Any]]) -> Course:
+    """Keep x and y of each position, and stop just past the limit. Raise ValueError if one is no position."""
     try:
-        return np.array([(row[0], row[1]) for row in rows], dtype=np.float64).reshape(len(rows), 2)
+        pairs = ((row[0], row[1]) for row in islice(rows, MAX_VERTICES + 1))
+        return np.fromiter(pairs, np.dtype((np.float64, 2)))
     except (TypeError, LookupError, OverflowError) as error:
         raise ValueError(str(error)) from error
 

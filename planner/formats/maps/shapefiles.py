@@ -2,9 +2,7 @@
 
 import codecs
 import re
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import date
 from io import BytesIO
 from pathlib import PureWindowsPath
@@ -14,16 +12,17 @@ import numpy as np
 import shapefile  # type: ignore[import-untyped]
 
 from planner.formats.context import Context
-from planner.formats.errors import InputError
 from planner.formats.limits import MAX_CELLS
 from planner.formats.maps.layers import Drawing, Layer, Shape, course_of, in_degrees, reserve
 from planner.formats.maps.projections import on_wgs84
 from planner.formats.report import refusal
 from planner.formats.sources import Source
 from planner.formats.syntax.decoding import decode, likeliest_encoding
+from planner.formats.syntax.libraries import refused_as
 
 #: By the last digit of a shape's type. The tens only add heights and measures.
 _POINTS, _LINE, _MULTIPATCH = (1, 8), 3, 31
+_DAMAGED = "it is damaged or cut short. Export the shapefile again."
 _LANGUAGE_DRIVER_AT = 29
 #: The code page of each dBASE language driver. 0x57 is left out: it means whichever the writer's Windows had.
 _LANGUAGE_DRIVERS = {
@@ -60,21 +59,9 @@ def read(files: Mapping[str, Source], context: Context) -> Layer:
     return in_degrees(layer, context, "Add the .prj file, which names the coordinate system.")
 
 
-@contextmanager
-def _library_errors(source: Source) -> Iterator[None]:
-    """Turn whatever the library raises on a damaged file, which can be anything, into a refusal."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise refusal(source.name, "it is damaged or cut short. Export the shapefile again.") from error
-
-
 def _drawings(main: Source, index: Source | None, context: Context) -> list[Drawing]:
     drawings = []
-    with _library_errors(main):
+    with refused_as(main.name, _DAMAGED):
         if 2 * int.from_bytes(main.data[24:28]) > len(main.data):
             raise EOFError
         # Only the index tells which shapes an editor has replaced in place.
@@ -91,7 +78,7 @@ def _drawings(main: Source, index: Source | None, context: Context) -> list[Draw
 
 def _records(table: Source, code_page: Source | None, context: Context) -> list[dict[str, Any] | None]:
     """Return None for a record that is deleted."""
-    with _library_errors(table):
+    with refused_as(table.name, _DAMAGED):
         # Latin-1 keeps every byte, until all the text is there to tell the encoding by.
         reader = shapefile.DbfReader(BytesIO(table.data), encoding="latin-1")
         names = [field.name for field in reader.data_fields]

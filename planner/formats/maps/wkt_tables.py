@@ -18,6 +18,7 @@ _START = re.compile(
     r"\s*(?:SRID=(\d{1,9});\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s?Z?M?\s*(?:\(|EMPTY)",
     re.I,
 )
+_POSITION = re.compile("[^,]+")
 _PART = re.compile(r"(POINT|LINESTRING|POLYGON|CURVE|STRING)|\(([^()]*)\)", re.I)
 
 
@@ -107,7 +108,7 @@ def _drawing(text: str, place: str) -> Drawing:
         for word, positions in _PART.findall(text):
             kind = word.upper() or kind
             if positions and kind in ("POINT", "LINESTRING"):
-                course = course_of([position.split() for position in positions.split(",")])
+                course = course_of(found[0].split() for found in _POSITION.finditer(positions))
                 if kind == "POINT":
                     drawing.points += list(course[:, None])
                 else:

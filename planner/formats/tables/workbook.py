@@ -1,9 +1,7 @@
 """Excel workbooks: XLSX and XLS, read as their sheets show them."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO, StringIO
 from itertools import repeat
@@ -13,12 +11,12 @@ import openpyxl
 import xlrd  # type: ignore[import-untyped]
 from openpyxl.utils import range_boundaries
 
-from planner.formats.errors import InputError
 from planner.formats.records import unread
 from planner.formats.records.raw import Cell, Measure, Unreadable
-from planner.formats.report import Report, quoted, refusal
+from planner.formats.report import Report, quoted
 from planner.formats.sources import Source
 from planner.formats.syntax import archive
+from planner.formats.syntax.libraries import refused_as
 from planner.formats.tables.sheet import CellBudget, Sheet
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -41,6 +39,7 @@ _STRICT_NAMESPACES = {
 _FORMAT_WITH_UNIT = re.compile(
     r'(?:General|[#0?][#0?,.]*?)(,*)(?= *["\\])[ "\\]+([a-zA-Z/][a-zA-Z/\\]*)\.?[ ")_]*'
 )
+_DAMAGED = "it is damaged, protected by a password, or no Excel workbook. Save it again as XLSX or CSV."
 _DATE = Unreadable(
     "a date, perhaps what the spreadsheet made of an entry. Format it as text and type it again."
 )
@@ -58,7 +57,7 @@ def read_xlsx(source: Source, members: Mapping[str, bytes], report: Report) -> l
     if any(namespace in about for namespace in _STRICT_NAMESPACES):
         data = archive.pack({name: _transitional(content) for name, content in members.items()})
     may_be_struck = _STRIKE.search(members.get("xl/styles.xml", b""))
-    with _library_errors(source):
+    with refused_as(source.name, _DAMAGED):
         book: Any = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
         formulas: Any = None
         for page in book.worksheets:
@@ -83,7 +82,7 @@ def read_xlsx(source: Source, members: Mapping[str, bytes], report: Report) -> l
 
 def read_xls(source: Source, report: Report) -> list[Sheet]:
     budget, sheets = CellBudget(source.name), []
-    with _library_errors(source):
+    with refused_as(source.name, _DAMAGED):
         book = xlrd.open_workbook(
             file_contents=source.data, logfile=StringIO(), formatting_info=True, ragged_rows=True
         )
@@ -96,19 +95,6 @@ def read_xls(source: Source, report: Report) -> list[Sheet]:
             hidden = frozenset(index + 1 for index, row in page.rowinfo_map.items() if row.hidden)
             sheets.append(replace(_sheet(source, page.name, rows, merges, budget), hidden=hidden))
     return sheets
-
-
-@contextmanager
-def _library_errors(source: Source) -> Iterator[None]:
-    """Turn whatever the two libraries raise on a damaged file, which can be anything, into a refusal."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        cause = "it is damaged, protected by a password, or no Excel workbook. Save it again as XLSX or CSV."
-        raise refusal(source.name, cause) from error
 
 
 def _warn_hidden(source: Source, name: str, report: Report) -> None:

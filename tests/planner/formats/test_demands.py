@@ -111,6 +111,13 @@ def test_a_triangle_flows_both_ways(rows):
     assert warned(network, "one triangle")
 
 
+def test_a_matrix_with_notes_and_a_missing_figure():
+    network = demands("Gbps,Alby,Brun,Cask,Notes\nAlby,n/a,1,n/a,new\nBrun,2,n/a,3,old\nCask,4,5,n/a,old")
+
+    assert len(traffic(network)) == 5
+    assert warned(network, "1 demand without a figure", "Alby → Cask")
+
+
 def test_the_corner_tells_a_transposed_matrix():
     assert traffic(demands("To \\ From,Alby,Brun\nAlby,,1\nBrun,2,"))["Alby", "Brun"] == 2
 
