@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.installation import ROOT
 
 
@@ -20,10 +22,11 @@ def shell(installation, script):
     ).splitlines()
 
 
-def test_the_advice_page_shows_real_output(installation):
-    for table in (ROOT / "solver" / "sample").glob("*.csv"):
-        shutil.copy(table, installation.folder)
-    for step in "".join(blocks("docs/advice.md", "console")).split("$ ")[1:]:
+@pytest.mark.parametrize(("page", "files"), [("advice", "solver/sample"), ("tutorial", "docs/tutorial")])
+def test_a_page_shows_real_output(installation, page, files):
+    for file in (ROOT / files).glob("[!_]*"):
+        shutil.copy(file, installation.folder)
+    for step in "".join(blocks(f"docs/{page}.md", "console")).split("$ ")[1:]:
         command, *shown = step.splitlines()
         assert set(shown) <= set(shell(installation, command)), command
 
