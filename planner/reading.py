@@ -7,7 +7,7 @@ from typing import Any
 from planner import formats, lookup, revisions
 from planner.models import Network
 
-OPTIONS = tuple(field.name for field in fields(formats.ReadOptions))
+OPTIONS = tuple(field.name for field in fields(formats.ReadOptions) if field.name != "netbox")
 
 
 def read_options(given: Mapping[str, Any]) -> formats.ReadOptions:

@@ -6,7 +6,7 @@ from planner.formats.errors import InputError
 from planner.formats.limits import MAX_FILE_BYTES
 from planner.formats.names import check_name
 from planner.formats.reading import read_network, read_topologies
-from planner.formats.sources import Output, ReadOptions, Source, parse_columns
+from planner.formats.sources import NetBoxOptions, Output, ReadOptions, Source, parse_columns
 from planner.formats.validation import checked
 from planner.formats.writing import EXPORT_FORMATS, csv_tables, template_workbook, write, write_table
 
@@ -18,6 +18,7 @@ __all__ = [
     "Geometry",
     "InputError",
     "Link",
+    "NetBoxOptions",
     "Network",
     "Output",
     "ReadOptions",

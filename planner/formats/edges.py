@@ -103,7 +103,7 @@ def joined(one: Edge, other: Edge) -> Edge:
 
 def label(id_: str, name: str) -> str:
     """Name a record in a warning, where an id such as a UUID is of little use alone."""
-    return f"{name} ({id_})" if name and name != id_ else id_
+    return f"{name} ({id_})" if name and name != id_ and not id_.startswith(f"{name} (") else id_
 
 
 def _once(*lists: Iterable[str]) -> tuple[str, ...]:

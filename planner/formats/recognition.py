@@ -27,6 +27,9 @@ from planner.formats.gnpy import workbook as gnpy_workbook
 from planner.formats.graph import Graph
 from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
 from planner.formats.net2plan import design as net2plan
+from planner.formats.netbox import plant as netbox_plant
+from planner.formats.netbox.exports import Exports
+from planner.formats.netbox.replies import Replies
 from planner.formats.records import unread
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import listed, located, quoted, refusal
@@ -114,7 +117,11 @@ def recognize(sources: Sequence[Source], context: Context) -> Contents:
         opener.contents.graphs.append(geojson.read(opener.collections, context))
     if opener.ofds_sheets:
         opener.contents.graphs.append(ofds_tables.read(opener.ofds_sheets, context))
-    return opener.contents
+    contents = opener.contents
+    has_plant = bool(contents.own or contents.designs or contents.graphs)
+    contents.layouts = opener.netbox.claim(contents.layouts, context, has_plant=has_plant)
+    contents.designs += netbox_plant.read(opener.netbox, context)
+    return contents
 
 
 class _Opener:
@@ -122,12 +129,15 @@ class _Opener:
         self.context = context
         self.contents = Contents()
         self.ofds_sheets: list[Sheet] = []
+        self.netbox = Exports()
         self.collections: list[tuple[json_text.JsonObject, str]] = []
 
     def open(self, source: Source, *, packed: bool) -> None:
         if len(source.data) > MAX_FILE_BYTES:
             raise refusal(source.name, f"it is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB.")
-        if source.data.startswith(archive.SIGNATURES):
+        if isinstance(source, Replies):
+            self.netbox = source.exports
+        elif source.data.startswith(archive.SIGNATURES):
             self._zip(source, packed)
         elif source.data.startswith(workbook.XLS_SIGNATURE):
             self._workbook(source, workbook.read_xls(source, self.context.report))
@@ -222,7 +232,11 @@ class _Opener:
         standard = [sheet for sheet in sheets if ofds_tables.recognizes(sheet)]
         self.ofds_sheets += standard
         sheets = [sheet for sheet in sheets if not any(sheet is other for other in standard)]
-        others = [sheet for sheet in sheets if not self._holds_demands(sheet)]
+        others = [
+            sheet
+            for sheet in sheets
+            if not (self.netbox.takes(sheet, self.context) or self._holds_demands(sheet))
+        ]
         may_skip_all |= len(others) < len(sheets) or self.context.subject is Kind.DEMANDS
         sheets = others
         layouts = [find_layout(sheet, headers) for sheet in sheets]

@@ -21,6 +21,19 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
+class NetBoxOptions:
+    """Which of NetBox's circuits are fibers, and where their risk groups are."""
+
+    circuit_types: tuple[str, ...] = ()
+    #: The names of custom fields.
+    risk_fields: tuple[str, ...] = ()
+    #: How the names of tags begin.
+    risk_tags: tuple[str, ...] = ()
+    #: The names of circuit groups, in which * stands for any text.
+    risk_circuit_groups: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class ReadOptions:
     """Answers to what a file leaves open. An option that no file has a use for is refused."""
 
@@ -39,6 +52,7 @@ class ReadOptions:
     mirrored: str | None = None
     #: How near, in meters, the ends of lines on a map must be to meet; 100 by default.
     snap: float | None = None
+    netbox: NetBoxOptions = NetBoxOptions()
 
 
 def parse_columns(texts: Iterable[str]) -> dict[str, str]:

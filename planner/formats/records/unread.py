@@ -37,6 +37,10 @@ def is_protection(header: str, kind: Kind) -> bool:
     return kind in _HOLDS_LINKS and bool(words_of(header) & _PROTECTION)
 
 
+def speaks_of_risk(name: str) -> bool:
+    return bool(words_of(name) & _RISK)
+
+
 def assumption(noun: str, header: str, texts: Sequence[str], kind: Kind) -> str | None:
     """Return what must be true of an unread column, if it looks as though it could weaken the network."""
     filled = Counter(text for text in texts if not words.is_nothing(text) and words.flag(text) is not False)

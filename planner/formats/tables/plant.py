@@ -113,13 +113,13 @@ def _placed(edge: Edge, sites: Directory, report: Report) -> Edge:
     unknown = [end for end in (edge.fiber.a, edge.fiber.b) if end and end not in sites.ids]
     # A list of circuits also has those that end in the provider's network, which is no site.
     provider = edge.rows[0].name("provider")
-    if len(unknown) == 1 and provider and not edge.left_out and _is_network(unknown[0], provider):
+    if len(unknown) == 1 and provider and not edge.left_out and is_provider_network(unknown[0], provider):
         cause = f"with an end at {quoted(unknown[0])}, which is a provider's network and no site"
         return replace(edge, left_out=Exclusion(edge.rows[0].source, cause, foreign=True))
     return edge
 
 
-def _is_network(end: str, provider: str) -> bool:
+def is_provider_network(end: str, provider: str) -> bool:
     said = words_of(end)
     return words.says_service(end) or bool(
         said & (words_of(provider) | {"network", "cloud", "backbone", "wan", "ix"})
