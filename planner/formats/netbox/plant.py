@@ -29,7 +29,7 @@ def read(exports: Exports, context: Context) -> list[Network]:
     _refuse_what_is_idle(exports, context)
     if not exports.circuits:
         return []
-    _name_missing_columns(exports, report)
+    _name_what_is_missing(exports, report)
     sites, marked = _sites(exports.sites, context)
     terminations = Terminations(exports.terminations)
     lists = [
@@ -75,7 +75,13 @@ def _refuse_what_is_idle(exports: Exports, context: Context) -> None:
         report.problem(export.sheet.place, f"this list of NetBox's holds no fibers. {advice}")
 
 
-def _name_missing_columns(exports: Exports, report: Report) -> None:
+def _name_what_is_missing(exports: Exports, report: Report) -> None:
+    if exports.sites and not exports.terminations:
+        report.warn(
+            "",
+            "NetBox's export of circuit terminations is missing, so their custom fields were not read, and each "
+            "end that has a site's name was taken for that site, though it may be a location or a region.",
+        )
     for found, headers in (exports.circuits, _CIRCUIT_HEADERS), (exports.sites, _SITE_HEADERS):
         for export in found:
             if missing := [header for header in headers if header.lower() not in export.indexes]:
@@ -117,10 +123,9 @@ def _edges(circuits: Sequence[Circuit], risks: Risks, context: Context) -> list[
         # The provider is always part of the id. If it were added only to a cid that two providers use,
         # a new circuit would change the id of an old one.
         if (provider := export.text(row.cells, "provider")) and not any(c.mapped for c in row.filled("id")):
-            aliases = (*fiber.aliases, cid) if uses[loose(cid)] == 1 else fiber.aliases
-            fiber = replace(
-                fiber, id=shortened(f"{cid} ({provider})"), name=fiber.name or cid, aliases=aliases
-            )
+            fiber = replace(fiber, id=shortened(f"{cid} ({provider})"))
+            if uses[loose(cid)] == 1:
+                fiber = replace(fiber, name=fiber.name or cid, aliases=(*fiber.aliases, cid))
         edges.append(replace(edge, fiber=fiber, groups=edge.groups + risks.marked((export, row))))
     return edges
 
@@ -145,7 +150,7 @@ def _implied(edges: Sequence[Edge], guessed: set[str], report: Report) -> tuple[
         [edge.fiber for edge in edges if not (edge.left_out and edge.left_out.foreign)], report
     )
     directory = Directory.of_sites(sites)
-    remark = "NetBox's export of sites is missing, so no site has coordinates."
+    remark = "NetBox's export of sites is missing, and with it their coordinates."
     if doubtful := sorted(guessed & directory.ids.keys()):
         remark += (
             f" These ends were taken for sites, but may be locations or providers' networks: {listed(doubtful)}."

@@ -76,7 +76,7 @@ def test_a_second_provider_with_the_same_cid_changes_no_id(read):
     assert routes(read_links(after, 'Link,From,To,Route\nL,Reno,Ely,"C1 (Basin); C1 (Sage, Inc.)"\n')) == {
         "L": ("C1 (Basin)", "C1 (Sage, Inc.)")
     }
-    assert "could be any of" in refused(read_links, after, "Link,From,To,Route\nL,Reno,Elko,C1\n")
+    assert '"C1"' in refused(read_links, after, "Link,From,To,Route\nL,Reno,Elko,C1\n")
 
 
 def test_what_is_no_working_fiber_is_left_out_and_named(read):
@@ -226,6 +226,7 @@ def test_exports_name_what_they_lack():
     assert warned(network, "sites.csv", '"Latitude"')
     assert assumed(network, "status is not stated")
     assert 'no column "Tags"' in refused(plant, files.values(), risk_tags=["srlg"])
+    assert warned(plant([files["sites"], files["circuits"]]), "terminations is missing")
     assert warned(alone, "export of sites is missing")
     assert assumed(alone, "none is a location")
     assert "export of circuits" in refused(plant, [files["sites"], files["terminations"]])
