@@ -7,7 +7,7 @@ from dash import html
 
 from dashboard import session, widgets
 from dashboard.figures import style
-from dashboard.figures.plant_map import PlantMap
+from dashboard.figures.plant_map import FAILING, PlantMap
 from dashboard.navigation import Page, View, href, param
 from dashboard.pages import choices, panels, traffic
 from dashboard.pages.scene import Scene, scene_of, what_changed
@@ -34,7 +34,7 @@ def page(view: View, number: int) -> Page:
     shown.waiting = activity.is_busy(topology)
     shown.frame += str(shown.waiting and not (measured and measured[1]))
 
-    canvas = PlantMap(scene.case.plant, scene.routed.links, clickable=scene.routing is not None)
+    canvas = PlantMap(scene.case.plant, scene.routed.links, clicks=FAILING if scene.routing else None)
     outcome, lost = _what_if(view, scene, canvas)
     up = [link for link in scene.routed.links if link.id not in lost | scene.routed.down.keys()]
     if scene.case.problem.demands and scene.routing and view.text("tab") == "traffic":
@@ -93,6 +93,9 @@ def _heading(standing: Standing, scene: Scene) -> Any:
         if routing or f != "gnpy"
     ]
     actions = [
+        widgets.link_button(
+            "Network", href(f"/networks/{topology.network_id}", table="links", of=topology.name)
+        ),
         widgets.link_button("History", href("/history", topology=number)),
         widgets.link_button("Nightly settings", f"/topologies/{number}/nightly"),
         dmc.Menu([dmc.MenuTarget(dmc.Button("Export ▾", variant="default")), dmc.MenuDropdown(files)])
@@ -189,7 +192,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
     if scene.routing is None:
         return None, set()
     if not failed:
-        if weakest:
+        if weakest and view.text("tab") != "traffic":  # there its color means a full link
             canvas.risks("Weakest cut", weakest[0]["risks"], style.ORANGE)
             canvas.routers("It would cut off", weakest[0]["isolated"], style.ORANGE, "circle-open")
         return None, set()
@@ -197,7 +200,7 @@ def _what_if(view: View, scene: Scene, canvas: PlantMap) -> tuple[Any, set[str]]
         answer = advising.what_if(scene.case, scene.routing, failed, _WHAT_IF_SECONDS)
     except REFUSALS as error:
         return widgets.refusal(error), set()
-    if answer["margin"] and answer["weakest"]:
+    if answer["margin"] and answer["weakest"] and view.text("tab") != "traffic":
         canvas.risks("Weakest cut left", answer["weakest"][0]["risks"], style.ORANGE)
     canvas.risks("Failed", answer["failed"], style.VERMILION)
     canvas.routers("Cut off", answer["cut_off"], style.VERMILION, "circle-open")
