@@ -47,7 +47,7 @@ _BY_NAME = _STATUS | {
     "medium",
 }
 _BY_REQUEST = {"id", "name", "aliases", "type"}
-_PRIORITY = re.compile(r" \((Primary|Secondary|Tertiary|Inactive)\)$")
+_PRIORITY = re.compile(r"\s\((primary|secondary|tertiary|inactive)\)$", re.I)
 
 
 def site_table(export: Export, context: Context) -> Table:

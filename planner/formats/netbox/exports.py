@@ -121,8 +121,10 @@ def _lists_circuits(layout: Layout, announced: bool) -> bool:
 
 def _lists_sites(layout: Layout) -> bool:
     keys, columns = set(map(header_key, layout.row)), layout.readings.get(Kind.SITES)
-    if columns is None or "name" not in keys or Kind.FIBERS in layout.readings:
+    if columns is None or Kind.FIBERS in layout.readings:
         return False
+    if "name" not in keys:
+        return keys >= {"facility", "tenant"} or "netboxsites" in header_key(layout.sheet.title)
     has_own_ids = any(column.key != "id" and not column.mapped for column in columns.get("id", ()))
     plain = evident_kind(layout) is Kind.SITES and not has_own_ids and "router" not in columns
     return plain or bool(keys & {"slug", "facility"})

@@ -15,7 +15,7 @@ from planner.formats.netbox.ends import Ends, Terminations
 from planner.formats.netbox.exports import Export, Exports
 from planner.formats.netbox.risks import Circuit, Risks
 from planner.formats.records.selection import Exclusion
-from planner.formats.report import Report, listed, quoted
+from planner.formats.report import Report, listed, quoted, refusal
 from planner.formats.risk_groups import RiskGroups
 from planner.formats.tables.sites import implied_sites, listed_sites
 
@@ -97,6 +97,8 @@ def _sites(
     """A site goes by its name, which every export has and NetBox keeps unique."""
     sites, marked = [], {}
     for export in exports:
+        if "name" not in export.indexes:
+            raise refusal(export.sheet.place, 'this export lacks "Name", by which circuits know their sites.')
         table = columns.site_table(export, context)
         for site, row in zip(listed_sites(table, context.report), table.rows, strict=True):
             sites.append(site)

@@ -179,6 +179,7 @@ def test_other_mistakes(server, refused):
     assert "home page" in refused("--netbox", f"{server.url}/circuits/")
     assert "cannot be reached" in refused("--netbox", server.url.replace("http", "https"))
     assert "--encoding" in refused("--netbox", server.url, "--encoding", "utf-8")
+    assert "--snap" in refused("--netbox", server.url, "--snap", "50")
 
 
 @pytest.mark.parametrize(

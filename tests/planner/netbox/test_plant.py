@@ -232,6 +232,20 @@ def test_exports_name_what_they_lack():
     assert "export of circuits" in refused(plant, [files["sites"], files["terminations"]])
 
 
+def test_sites_without_their_names_are_refused():
+    files = exports(ring(), without={"Name"})
+    files["sites"] = source(files["sites"].data, "netbox_sites.csv")
+
+    assert 'lacks "Name"' in refused(plant, files.values())
+
+
+def test_a_priority_is_no_part_of_a_groups_name_however_it_is_spaced():
+    files = exports(ring(groups=("Dam",)))
+    files["circuits"] = source(files["circuits"].data.decode().replace(" (Primary)", "\xa0(PRIMARY)", 1))
+
+    assert groups(plant(files.values(), risk_circuit_groups=["*"])) == {"Dam": FIRST_TWO}
+
+
 def test_exports_of_different_days_are_refused():
     files = exports(ring()) | {"terminations": exports([Circuit("C1", "Reno", "Ely")])["terminations"]}
 
