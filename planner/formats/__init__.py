@@ -7,7 +7,7 @@ from planner.formats.documents import Demand, Fiber, Geometry, Link, Network, Ri
 from planner.formats.errors import InputError
 from planner.formats.limits import MAX_FILE_BYTES
 from planner.formats.names import check_name
-from planner.formats.sources import Output, ReadOptions, Source, parse_columns
+from planner.formats.sources import NetBoxOptions, Output, ReadOptions, Source, parse_columns
 from planner.formats.validation import checked
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ __all__ = [
     "Geometry",
     "InputError",
     "Link",
+    "NetBoxOptions",
     "Network",
     "Output",
     "ReadOptions",

@@ -23,6 +23,9 @@ from planner.formats.limits import MAX_FILE_BYTES, MEGABYTE
 from planner.formats.maps import bundles, kml
 from planner.formats.maps.gathering import SQLITE_SIGNATURE, Maps
 from planner.formats.net2plan import design as net2plan
+from planner.formats.netbox import plant as netbox_plant
+from planner.formats.netbox.exports import Exports
+from planner.formats.netbox.replies import Replies
 from planner.formats.records import unread
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import listed, located, quoted, refusal
@@ -64,7 +67,12 @@ def recognize(sources: Sequence[Source], context: Context) -> Contents:
     opener.maps.finish()
     if opener.ofds_sheets:
         opener.contents.graphs.append(ofds_tables.read(opener.ofds_sheets, context))
-    return opener.contents
+    contents = opener.contents
+    drawn = any(layer.has_lines for layer in contents.layers)
+    has_plant = drawn or bool(contents.own or contents.designs or contents.graphs)
+    contents.layouts = opener.netbox.claim(contents.layouts, context, has_plant=has_plant)
+    contents.designs += netbox_plant.read(opener.netbox, context)
+    return contents
 
 
 class _Opener:
@@ -73,6 +81,7 @@ class _Opener:
         self.contents = Contents()
         self.ofds_sheets: list[Sheet] = []
         self.maps = Maps(self.contents, context)
+        self.netbox = Exports()
         self.failed = False
 
     def open_all(self, sources: Sequence[Source], *, packed: bool) -> None:
@@ -93,7 +102,9 @@ class _Opener:
                 self.failed = True
 
     def _open(self, source: Source, packed: bool) -> None:
-        if source.data.startswith(SQLITE_SIGNATURE):
+        if isinstance(source, Replies):
+            self.netbox = source.exports
+        elif source.data.startswith(SQLITE_SIGNATURE):
             self.maps.add_geopackage(source)
         elif source.data.startswith(archive.SIGNATURES):
             self._zip(source, packed)
@@ -198,8 +209,9 @@ class _Opener:
         standard = [sheet for sheet in sheets if ofds_tables.recognizes(sheet)]
         self.ofds_sheets += standard
         sheets = [sheet for sheet in sheets if not any(sheet is other for other in standard)]
+        others = [sheet for sheet in sheets if not self.netbox.takes(sheet, self.context)]
         others = [
-            sheet for sheet in sheets if not (self.maps.takes_sheet(sheet) or self._holds_demands(sheet))
+            sheet for sheet in others if not (self.maps.takes_sheet(sheet) or self._holds_demands(sheet))
         ]
         may_skip_all |= len(others) < len(sheets) or self.context.subject is Kind.DEMANDS
         sheets = others
