@@ -1,3 +1,3 @@
 """The Django project: settings, URLs, the entry point and the embedded database."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

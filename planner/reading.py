@@ -7,13 +7,16 @@ from typing import Any
 from planner import formats, lookup, revisions
 from planner.models import Network
 
-OPTIONS = tuple(field.name for field in fields(formats.ReadOptions) if field.name != "netbox")
+_OF_NETBOX = tuple(field.name for field in fields(formats.NetBoxOptions))
+OPTIONS = (*(field.name for field in fields(formats.ReadOptions) if field.name != "netbox"), *_OF_NETBOX)
 
 
 def read_options(given: Mapping[str, Any]) -> formats.ReadOptions:
     """Take `OPTIONS` from among other values. A blank one is not given, and columns are HEADER=FIELD texts."""
     values = {name: given[name] for name in OPTIONS if given.get(name) not in (None, "", [], ())}
-    return formats.ReadOptions(**values | {"columns": formats.parse_columns(values.get("columns", ()))})
+    netbox = formats.NetBoxOptions(**{name: tuple(values.pop(name, ())) for name in _OF_NETBOX})
+    columns = formats.parse_columns(values.get("columns", ()))
+    return formats.ReadOptions(**values | {"columns": columns, "netbox": netbox})
 
 
 def document(

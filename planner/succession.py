@@ -116,9 +116,13 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
     {'F1': ('F1', 'F9')}
     """
     before, after = ({(f.id, frozenset((f.a, f.b))): f for f in plant.fibers} for plant in (old, new))
-    aliases = {alias for fiber in new.fibers for alias in fiber.aliases}
-    gone = [fiber for key, fiber in before.items() if key not in after and fiber.id not in aliases]
-    fresh = [fiber for key, fiber in after.items() if key not in before]
+    # A fiber that the other plant knows as not in service has been switched off or on, and not renumbered.
+    was_known = {fiber.id for fiber in old.left_out_fibers}
+    is_known = {fiber.id for fiber in new.left_out_fibers} | {
+        alias for f in new.fibers for alias in f.aliases
+    }
+    gone = [fiber for key, fiber in before.items() if key not in after and fiber.id not in is_known]
+    fresh = [fiber for key, fiber in after.items() if key not in before and fiber.id not in was_known]
     if not (gone and fresh):
         return Succession()
     lasting = set().union(*(ends for _, ends in before)) & set().union(*(ends for _, ends in after))

@@ -108,6 +108,15 @@ def page(view: View) -> Page:
             placeholder="Detected",
             clearable=True,
         ),
+        *(
+            dmc.TagsInput(id=name, label=f"NetBox: {label}", placeholder=example, splitChars=[])
+            for name, label, example in (
+                ("circuit_types", "types of fiber", "Dark Fiber"),
+                ("risk_fields", "fields with risks", "A custom field"),
+                ("risk_tags", "tags with risks", "How they begin"),
+                ("risk_circuit_groups", "groups that are risks", "Duct *"),
+            )
+        ),
     ]
     more = dmc.AccordionItem(
         [

@@ -147,6 +147,10 @@ class ReadingSerializer(Input):
 class ImportSerializer(ReadingSerializer):
     files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
     name = _name(required=False, help_text="The name to store it under.")
+    circuit_types = _ids("For NetBox's exports: the circuits of these types are fibers.")
+    risk_fields = _ids("Likewise: these custom fields hold risk groups.")
+    risk_tags = _ids("Likewise: each tag that begins so is a risk group.")
+    risk_circuit_groups = _ids("Likewise: these circuit groups are risk groups.")
     network = _name(required=False, help_text="If given, the files hold a topology for this stored network.")
 
 

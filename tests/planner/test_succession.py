@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -32,6 +33,12 @@ def plant(*fibers):
 )
 def test_only_what_is_unambiguous_goes_on(old, new, heirs):
     assert between(plant(*old), plant(*new)).fibers == heirs
+
+
+def test_a_fiber_that_is_switched_off_or_on_is_not_the_other_one():
+    one, other = plant(("F1", "A", "B", 9)), plant(("F2", "A", "B", 9))
+    assert not between(one, replace(other, left_out_fibers=one.fibers))
+    assert not between(replace(one, left_out_fibers=other.fibers), other)
 
 
 @pytest.mark.parametrize("seed", range(30))

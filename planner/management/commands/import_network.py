@@ -1,10 +1,8 @@
 import os
-from dataclasses import replace
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from planner import formats
 from planner.importing import import_files
 from planner.management.importer import ImportCommand
 from planner.netbox import TOKEN_VARIABLE, NetBox
@@ -33,7 +31,8 @@ class Command(ImportCommand):
             ("--risk-tag", "PREFIX", "each tag that begins so is a risk group"),
             ("--risk-circuit-group", "NAME", "this circuit group is a risk group; * stands for any text"),
         ):
-            group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+            name = f"{flag[2:].replace('-', '_')}s"
+            group.add_argument(flag, dest=name, action="append", default=[], metavar=metavar, help=text)
 
     def handle(self, *args: Any, **options: Any) -> None:
         if bool(options["files"]) == (options["netbox"] is not None):
@@ -50,12 +49,3 @@ class Command(ImportCommand):
                 [netbox.read()], reading, name=options["name"], by=self.user, dry_run=options["dry_run"]
             )
         )
-
-    def reading(self, options: dict[str, Any]) -> formats.ReadOptions:
-        netbox = formats.NetBoxOptions(
-            circuit_types=tuple(options["circuit_type"]),
-            risk_fields=tuple(options["risk_field"]),
-            risk_tags=tuple(options["risk_tag"]),
-            risk_circuit_groups=tuple(options["risk_circuit_group"]),
-        )
-        return replace(super().reading(options), netbox=netbox)
