@@ -118,7 +118,7 @@ def test_the_server_refuses_a_viewer_every_dashboard_action(viewer):
             viewer.post("/_dash-update-component", body, content_type="application/json").status_code == 403
         ), first
         refused += 1
-    assert (refused, stored()) == (7, before)
+    assert (refused, stored()) == (13, before)
 
 
 @pytest.mark.django_db
