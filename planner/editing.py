@@ -22,6 +22,8 @@ _RECORDS: dict[str, Any] = {
 }
 PARTS = (*_RECORDS, "demands")
 OF_TOPOLOGIES = ("links", "demands")
+#: The place of a link that an edit has added or given another id.
+_MADE = "The edited link"
 
 
 @dataclass(frozen=True)
@@ -83,13 +85,16 @@ def apply(
     document, renamed = replace(plant, topologies=(*plant.topologies, *new), warnings=()), Succession()
     for edit in edits:
         ids = _renaming(document, edit)
-        document = _edited(ids.rename(document), replace(edit, key=_key_after(edit, ids)))
+        document = _edited(
+            replace(ids, retiring=False).rename(document), replace(edit, key=_key_after(edit, ids))
+        )
         renamed = renamed.then(ids)
     _refuse_groups_in_use(network, plant, document)
     # A route that was not edited follows the plant like that of any other topology, and may go down with it.
     routed = {(e.topology, (e.values or {}).get("id", e.key)) for e in edits if _sets_lightpath(e)}
     finished, warnings = [], []
     for old, topology in zip((*renamed.rename(plant).topologies, *new), document.topologies, strict=True):
+        _refuse_inheriting(old, topology)
         links = (k if (topology.name, k.id) in routed else revisions.without_route(k) for k in topology.links)
         left, dropped = updating.demands_left(old, replace(topology, links=tuple(links)))
         finished.append(left)
@@ -171,6 +176,8 @@ def _edited(document: formats.Network, edit: Edit) -> formats.Network:
 
 def _edited_links(topology: formats.Topology, edit: Edit) -> formats.Topology:
     links = topology.links
+    if edit.values is not None and edit.values.get("id", edit.key) != edit.key:
+        edit = replace(edit, values={**edit.values, "place": _MADE})
     if edit.values is not None:
         links = tuple(_before_edit(link, edit.values) if link.id == edit.key else link for link in links)
     return replace(topology, links=_applied(links, edit))
@@ -183,9 +190,29 @@ def _edited_demands(topology: formats.Topology, edit: Edit) -> formats.Topology:
     return replace(topology, demands=demands, demands_estimated=topology.demands_estimated and bool(others))
 
 
+def _refuse_inheriting(old: formats.Topology, new: formats.Topology) -> None:
+    """A link without a route keeps the lightpath that its id has in service, which must then be its own."""
+    routed = {link.id: {link.a, link.b} for link in old.links if link.route}
+    for link in new.links:
+        if (
+            link.needs_route
+            and not link.route
+            and routed.get(link.id) == {link.a, link.b}
+            and link.place == _MADE
+        ):
+            raise formats.InputError(
+                f'{new.name}: the id "{link.id}" is that of a link with a lightpath. Give the new link a route or '
+                "another id, or save the other edits first."
+            )
+
+
 def _refuse_groups_in_use(network: Network, old: formats.Network, new: formats.Network) -> None:
     gone = {group.id for group in old.risk_groups} - {group.id for group in new.risk_groups}
-    others = lookup.topologies().filter(network=network).exclude(name__in=[t.name for t in new.topologies])
+    others = (
+        lookup.topologies(archived_too=True)
+        .filter(network=network)
+        .exclude(name__in=[t.name for t in new.topologies])
+    )
     for key in sorted(gone):
         if link := Link.objects.filter(
             revision__in=others.values("revision"), risk_groups__contains=[key]

@@ -7,9 +7,20 @@ from typing import cast
 from django.conf import settings
 from django.db import transaction
 
-from planner import changes, formats, lookup, reading, revisions, routings, succession, trenches, updating
+from planner import (
+    changes,
+    dropping,
+    formats,
+    lookup,
+    reading,
+    revisions,
+    routings,
+    succession,
+    trenches,
+    updating,
+)
 from planner.errors import ConflictError
-from planner.models import Link, Network, Topology
+from planner.models import Network, Topology
 from planner.phrases import named
 from planner.reports import ImportReport, TopologyReport, TouchedLightpath
 from planner.signals import inventory_stored
@@ -73,15 +84,15 @@ def store(
     old_plant, stated = revisions.plant_of(last) if last else formats.Network(""), renamed or Succession()
     found = succession.between(stated.rename(old_plant), document)
     ids = stated.then(found)
-    document = _with_leased_groups(document, old_plant, [t for t in every if t.name not in given])
+    document = dropping.with_leased_groups(document, old_plant, [t for t in every if t.name not in given])
     if renamed is None:
         document = trenches.with_accepted(network, old_plant, document, ids)
     new_plant, edits = last is None or last.digest != revisions.plant_digest(document), []
     if new_plant:
         edits = [*ids.sentences, *changes.of_plant(ids.rename(old_plant), document)] if last else []
         revisions.store_plant(network, document, edits, by, ids)
-        trenches.follow(network, ids)
-    dropped = _dropped_groups(old_plant, document, ids)
+        trenches.follow(network, ids, old_plant, document, edited=renamed is not None)
+    dropped = dropping.groups(old_plant, stored.values(), document, ids)
     report = ImportReport(
         network=network.name,
         revision=network.current.number,
@@ -91,7 +102,7 @@ def store(
         total_km=revisions.total_km(document),
         dry_run=dry_run,
         changes=edits,
-        warnings=[*document.warnings, *_of_succession(found, document), *_of_dropped(dropped)],
+        warnings=[*document.warnings, *_of_succession(found, document), *dropping.warnings(dropped)],
         assumptions=list(document.assumptions),
     )
     report.warnings += trenches.notice(network) if new_plant and renamed is None else []
@@ -127,44 +138,6 @@ def _without_archived(
         topologies=tuple(topology for topology in document.topologies if topology.name not in archived),
         warnings=(*document.warnings, *(f"Left out of this import: {why}" for why in hidden)),
     )
-
-
-def _with_leased_groups(
-    plant: formats.Network, old_plant: formats.Network, untouched: Sequence[Topology]
-) -> formats.Network:
-    """Keep each group that a stored leased link is in: a list of fibers cannot name it, and it is a risk."""
-    rows = Link.objects.filter(revision__in=[topology.current for topology in untouched], leased=True)
-    used = {name for names in rows.values_list("risk_groups", flat=True) for name in names}
-    missing = used - {group.id for group in plant.risk_groups}
-    if not missing:
-        return plant
-    kept = (replace(group, fibers=(), groups=()) for group in old_plant.risk_groups if group.id in missing)
-    return formats.checked(replace(plant, risk_groups=(*plant.risk_groups, *kept)))
-
-
-def _dropped_groups(
-    old_plant: formats.Network, plant: formats.Network, ids: Succession
-) -> list[formats.RiskGroup]:
-    """The old groups whose fibers are still there, and no longer all in one group."""
-    fibers, dropped = {fiber.id for fiber in plant.fibers}, []
-    groups_of: dict[str, set[str]] = {}
-    for group in plant.risk_groups:
-        for fiber in group.fibers:
-            groups_of.setdefault(fiber, set()).add(group.id)
-    for group in old_plant.risk_groups:
-        members = [pieces for fiber in group.fibers if (pieces := fibers.intersection(ids.follow([fiber])))]
-        held = [{name for piece in pieces for name in groups_of.get(piece, ())} for pieces in members]
-        if held and not set.intersection(*held):
-            dropped.append(formats.RiskGroup(group.id, tuple(sorted(set().union(*members)))))
-    return dropped
-
-
-def _of_dropped(groups: Sequence[formats.RiskGroup]) -> list[str]:
-    lost = [group.id for group in groups]
-    return [
-        f"The fibers of the risk group{'s' * len(lost[1:2])} {named(lost)} no longer count as failing together, so "
-        "the network may look safer than it is. If that was not meant, import the plant again with its risk groups."
-    ] * bool(lost)
 
 
 def _of_succession(found: Succession, plant: formats.Network) -> list[str]:

@@ -88,9 +88,15 @@ def restore(subject: Subject, by: str) -> Done:
         )
         for t in topologies
     )
-    report = editing.store(
-        replace(revisions.plant_of(network.current), topologies=tuple(documents)), network, by
-    )
+    try:
+        report = editing.store(
+            replace(revisions.plant_of(network.current), topologies=tuple(documents)), network, by
+        )
+    except formats.InputError as error:
+        advice = (
+            f"{subject} stays archived. Give the plant what it lacks, by an edit or a revert, and try again."
+        )
+        raise formats.InputError(*error.problems, advice) from None
     signals.restored.send(type(subject), topologies=list(lookup.topologies().filter(pk__in=back)))
     return _done(subject, True, f"{subject} is back in use.", *report.warnings)
 

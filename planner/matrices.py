@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.db import transaction
 
-from planner import editing, exporting, formats, importing, lookup, routings
+from planner import editing, exporting, formats, importing, lookup, routings, updating
 from planner.models import Topology
 
 
@@ -19,6 +19,5 @@ def store(
     document = replace(exporting.current_document(topology.network, [topology]), warnings=())
     edited = edit(document)
     (old,), (new,) = document.topologies, edited.topologies
-    new = replace(old, demands=new.demands, demands_estimated=new.demands_estimated)
-    document = replace(document, topologies=(new,), warnings=edited.warnings)
+    document = replace(document, topologies=(updating.with_demands_of(new, old),), warnings=edited.warnings)
     return editing.store(document, topology.network, by, dry_run=dry_run)

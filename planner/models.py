@@ -183,6 +183,7 @@ class Matrix(models.Model):
     #: Each [from, to, Gb/s].
     demands = models.JSONField()
     estimated = models.BooleanField()
+    assumptions = models.JSONField(default=list)
     digest = models.CharField(max_length=64)
 
     class Meta:
@@ -324,6 +325,8 @@ class TrenchDecision(models.Model):
     status = models.CharField(max_length=10)
     #: The id of the risk group that it became, if it was accepted.
     group = models.CharField(max_length=NAME_LENGTH, blank=True)
+    #: What that group was given, for the length that the stretch had then.
+    failure_probability = models.FloatField(null=True)
     created_at = models.DateTimeField(default=timeline.now)
     created_by = models.CharField(max_length=NAME_LENGTH)
 

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from django.db import transaction
+from django.db.models import Count
 
 from planner import editing, exporting, formats, importing, lookup, models, revisions, routings, succession
 from planner.errors import NotFoundError
 from planner.models import Network, Routing, Topology
+from planner.phrases import named
 from planner.succession import Succession
 
 Lightpaths = dict[str, formats.Link]
@@ -31,15 +33,27 @@ def revert(
     )
     plant, topologies = revisions.plant_of(old), list(lookup.topologies().filter(network=network))
     followed = ids.then(succession.between(ids.rename(revisions.plant_of(network.current)), plant))
-    documents = []
-    for topology, now in zip(
-        topologies, exporting.current_document(network, topologies).topologies, strict=True
-    ):
-        then = topology.routings.filter(adoptions__isnull=False, network_revision__number__lte=number)
-        earlier = routings.lightpaths_of(then.order_by("-adoptions__pk").first(), old)
-        document = followed.topology(now)
-        documents.append(_on_either({k.id: k for k in document.links if k.route}, earlier, plant, document))
-    return editing.store(replace(plant, topologies=tuple(documents)), network, by, ids, dry_run)
+    documents, said = [], []
+    today = exporting.current_document(network, topologies).topologies
+    for topology, now in zip(topologies, map(followed.topology, today), strict=True):
+        working = {link.id: link for link in now.links if link.route}
+        documents.append(_on_either(working, _earlier_lightpaths(topology, old), plant, now))
+        if back := [link.id for link in documents[-1].links if link.route and link.id not in working]:
+            said.append(f"In {topology.name}, these links get their lightpaths back: {named(back)}.")
+    report = editing.store(replace(plant, topologies=tuple(documents)), network, by, ids, dry_run)
+    report.changes = [*report.changes, *said]
+    return report
+
+
+def _earlier_lightpaths(topology: Topology, plant: models.NetworkRevision) -> Lightpaths:
+    """Those that were last in service on that plant, of the links that the topology has had ever since."""
+    adopted = topology.routings.filter(adoptions__isnull=False, network_revision__number__lte=plant.number)
+    if (routing := adopted.order_by("-adoptions__pk").first()) is None:
+        return {}
+    since = topology.revisions.filter(pk__gte=routing.topology_revision_id)
+    uses = models.Link.objects.filter(revision__in=since).order_by().values("key").annotate(count=Count("pk"))
+    lasting = set(uses.filter(count=since.count()).values_list("key", flat=True))
+    return {key: link for key, link in routings.lightpaths_of(routing, plant).items() if key in lasting}
 
 
 def _earlier_links(topology: Topology, number: int) -> formats.Network:

@@ -163,14 +163,17 @@ def document_of(
     document = formats.Topology(name, tuple(links), assumptions=tuple(revision.assumptions))
     if revision.matrix_id is None:
         return document
-    demands, estimated = _load_matrix(revision.matrix_id, stored_demands_digest(revision))
-    return replace(document, demands=demands, demands_estimated=estimated)
+    return replace(document, **_load_matrix(revision.matrix_id, stored_demands_digest(revision)))
 
 
 @lru_cache(maxsize=8)
-def _load_matrix(number: int, digest: str) -> tuple[tuple[formats.Demand, ...], bool]:
+def _load_matrix(number: int, digest: str) -> dict[str, Any]:
     matrix = models.Matrix.objects.get(pk=number)
-    return tuple(formats.Demand(*demand) for demand in matrix.demands), matrix.estimated
+    return {
+        "demands": tuple(formats.Demand(*demand) for demand in matrix.demands),
+        "demands_estimated": matrix.estimated,
+        "demand_assumptions": tuple(matrix.assumptions),
+    }
 
 
 def names_of(plant: models.NetworkRevision, topology: models.TopologyRevision) -> Names:
@@ -299,5 +302,8 @@ def _matrix_for(document: formats.Topology, old: models.TopologyRevision | None)
         return None
     rows = [(demand.source, demand.target, demand.gbps) for demand in document.demands]
     return models.Matrix.objects.create(
-        demands=rows, estimated=document.demands_estimated, digest=fingerprint
+        demands=rows,
+        estimated=document.demands_estimated,
+        assumptions=document.demand_assumptions,
+        digest=fingerprint,
     ).pk

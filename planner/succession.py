@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from planner import formats
@@ -16,6 +18,9 @@ _Chain = tuple[formats.Fiber, ...]
 _TOLERANCE, _SLACK_KM = 0.05, 0.2
 #: Where a site has more ways through changed fibers than this, too much has changed there to tell.
 _MOST_STEPS = 300
+#: Two drawings are of one course if this share of the old one lies within so many meters of the new.
+_ALONG, _WITHIN_M = 0.8, 500
+_RETIRED = " (retired)"
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Succession:
     #: By old id. An id that is not here stays as it is.
     sites: Mapping[str, str] = field(default_factory=dict)
     fibers: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: Whether an old id that another fiber takes is retired, so that what ran over it does not pass to that one.
+    retiring: bool = True
 
     def __bool__(self) -> bool:
         return bool(self.sites or self.fibers)
@@ -32,14 +39,20 @@ class Succession:
 
     def follow(self, fibers: Iterable[str]) -> tuple[str, ...]:
         """What these fibers have become. The pieces of one that was split are in no particular order."""
-        return tuple(dict.fromkeys(new for old in fibers for new in self.fibers.get(old, (old,))))
+        heirs = (self.fibers.get(old, (old + _RETIRED * (old in self._taken),)) for old in fibers)
+        return tuple(dict.fromkeys(chain(*heirs)))
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        return set(chain(*self.fibers.values())) if self.retiring else set()
 
     def then(self, later: "Succession") -> "Succession":
         sites = {old: later.site(self.site(old)) for old in (*self.sites, *later.sites)}
         fibers = {old: later.follow(self.follow([old])) for old in (*self.fibers, *later.fibers)}
+        uses = Counter(chain(*fibers.values()))
         return Succession(
             {old: new for old, new in sites.items() if old != new},
-            {old: new for old, new in fibers.items() if tuple(new) != (old,)},
+            {old: new for old, new in fibers.items() if new != (old,) or uses[old] > 1},
         )
 
     @property
@@ -47,7 +60,7 @@ class Succession:
         """The part of it in which one record takes the place of one."""
         uses = Counter(new for pieces in self.fibers.values() for new in pieces)
         single = {old: new for old, new in self.fibers.items() if len(new) == 1 and uses[new[0]] == 1}
-        return Succession(self.sites, single)
+        return replace(self, fibers=single)
 
     @property
     def undone(self) -> "Succession":
@@ -57,18 +70,19 @@ class Succession:
 
     @property
     def sentences(self) -> list[str]:
-        renamed = self.renamings.fibers
+        lasting = {
+            old: new for old, new in self.fibers.items() if not any(k.endswith(_RETIRED) for k in (old, *new))
+        }
+        renamed = {old: new for old, new in self.renamings.fibers.items() if old in lasting}
         kinds = {
             "Renamed site": [f"{old} to {new}" for old, new in self.sites.items()],
             "Renamed fiber": [f"{old} to {new}" for old, (new,) in renamed.items()],
-            "Redrew fiber": [
-                f"{k} as {' + '.join(new)}" for k, new in self.fibers.items() if k not in renamed
-            ],
+            "Redrew fiber": [f"{k} as {' + '.join(new)}" for k, new in lasting.items() if k not in renamed],
         }
         return [f"{what}{'s' * bool(each[1:])} {named(each)}." for what, each in kinds.items() if each]
 
     def stored(self) -> dict[str, Any]:
-        return {name: dict(ids) for name, ids in vars(self).items() if ids}
+        return {name: dict(ids) for name, ids in (("sites", self.sites), ("fibers", self.fibers)) if ids}
 
     def link(self, link: formats.Link) -> formats.Link:
         return replace(link, a=self.site(link.a), b=self.site(link.b), route=self.follow(link.route))
@@ -121,8 +135,16 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
     is_known = {fiber.id for fiber in new.left_out_fibers} | {
         alias for f in new.fibers for alias in f.aliases
     }
-    gone = [fiber for key, fiber in before.items() if key not in after and fiber.id not in is_known]
-    fresh = [fiber for key, fiber in after.items() if key not in before and fiber.id not in was_known]
+    kept = before.keys() & after.keys()
+    # Parallel fibers that swap their ids keep their ends, so only their courses give that away.
+    redrawn = {key for key in kept if before[key].geometry != after[key].geometry}
+    were, are = (
+        {f.geometry for key, f in side.items() if f.geometry[2:] and (key in redrawn or key not in kept)}
+        for side in (before, after)
+    )
+    kept -= {key for key in redrawn if before[key].geometry in are or after[key].geometry in were}
+    gone = [fiber for key, fiber in before.items() if key not in kept and fiber.id not in is_known]
+    fresh = [fiber for key, fiber in after.items() if key not in kept and fiber.id not in was_known]
     if not (gone and fresh):
         return Succession()
     lasting = set().union(*(ends for _, ends in before)) & set().union(*(ends for _, ends in after))
@@ -132,11 +154,7 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
         for was, now in _pairs(chains, news.get(ends, [])):
             for fiber in was:
                 heirs[fiber.id].add(tuple(piece.id for piece in now))
-    sure = {key: ways.pop() for key, ways in heirs.items() if len(ways) == 1}
-    # Where ids have shifted, one that has no heir must not pass for the fiber that now has its id.
-    taken = {piece for pieces in sure.values() for piece in pieces}
-    displaced = {f.id: (f"{f.id} (retired)",) for f in gone if f.id in taken and f.id not in sure}
-    return Succession(fibers={**sure, **displaced})
+    return Succession(fibers={key: ways.pop() for key, ways in heirs.items() if len(ways) == 1})
 
 
 def _chains(fibers: Sequence[formats.Fiber], lasting: set[str]) -> dict[tuple[str, str], list[_Chain]]:
@@ -146,36 +164,51 @@ def _chains(fibers: Sequence[formats.Fiber], lasting: set[str]) -> dict[tuple[st
         at[fiber.b].append((fiber.a, fiber))
     for start in sorted(lasting & at.keys()):
         ways: list[tuple[tuple[str, ...], _Chain]] = [((start,), ())]
-        for sites, chain in ways:
+        for sites, way in ways:
             if len(ways) > _MOST_STEPS:
                 break
-            if not chain or sites[-1] not in lasting:
-                ways += [((*sites, to), (*chain, fiber)) for to, fiber in at[sites[-1]] if to not in sites]
+            if not way or sites[-1] not in lasting:
+                ways += [((*sites, to), (*way, fiber)) for to, fiber in at[sites[-1]] if to not in sites]
         else:
-            for sites, chain in ways:
+            for sites, way in ways:
                 if sites[-1] in lasting and start < sites[-1]:
-                    found[start, sites[-1]].append(chain)
+                    found[start, sites[-1]].append(way)
     return found
 
 
 def _pairs(olds: list[_Chain], news: list[_Chain]) -> Iterator[tuple[_Chain, _Chain]]:
     """Those that fit each other and no third: first by the very same length, and then by about the same."""
-    fits: Callable[[float | None, float | None], bool]
     for fits in (_same, _alike):
-        pairs = [(was, now) for was in olds for now in news if fits(_km(was), _km(now))]
-        uses = Counter(id(chain) for pair in pairs for chain in pair)
+        pairs = [(was, now) for was in olds for now in news if fits(was, now) and _along(was, now)]
+        uses = Counter(id(way) for pair in pairs for way in pair)
         yield from (pair for pair in pairs if uses[id(pair[0])] == uses[id(pair[1])] == 1)
-        olds, news = ([chain for chain in chains if id(chain) not in uses] for chains in (olds, news))
+        olds, news = ([way for way in ways if id(way) not in uses] for ways in (olds, news))
 
 
-def _km(chain: _Chain) -> float | None:
-    lengths = [fiber.km for fiber in chain if fiber.km is not None and not fiber.km_estimated]
-    return sum(lengths) if len(lengths) == len(chain) else None
+def _km(way: _Chain) -> tuple[float, float]:
+    """The least and the most that it can be. An estimate is the straight distance, and so a least."""
+    least = sum(fiber.km or 0 for fiber in way)
+    return least, math.inf if any(fiber.km is None or fiber.km_estimated for fiber in way) else least
 
 
-def _same(one: float | None, other: float | None) -> bool:
-    return one is not None and other is not None and math.isclose(one, other)
+def _same(one: _Chain, other: _Chain) -> bool:
+    return math.isclose(min(*_km(one), *_km(other)), max(*_km(one), *_km(other)))
 
 
-def _alike(one: float | None, other: float | None) -> bool:
-    return one is None or other is None or math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_SLACK_KM)
+def _alike(one: _Chain, other: _Chain) -> bool:
+    lows, highs = zip(_km(one), _km(other), strict=True)
+    low, high = max(lows), min(highs)
+    if high == math.inf:  # straight lines can only show a plain detour
+        return min(lows) == 0 or low <= 2 * min(lows)
+    return low <= high or math.isclose(low, high, rel_tol=_TOLERANCE, abs_tol=_SLACK_KM)
+
+
+def _along(one: _Chain, other: _Chain) -> bool:
+    was, now = ([fiber.geometry for fiber in way] for way in (one, other))
+    if was == now or not all(
+        all(courses) and any(course[2:] for course in courses) for courses in (was, now)
+    ):
+        return True
+    from planner.geometry.trenches import overlap  # loads shapely
+
+    return overlap(was, now, _WITHIN_M) >= _ALONG

@@ -1,10 +1,11 @@
 """The stretches that a plant's fibers share, and what planners have decided of them."""
 
 import hashlib
+import math
 from array import array
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Literal
 
@@ -24,6 +25,7 @@ GIVEN_UP = (
 #: A redrawn map still has a decided stretch where it lies this near to it, for this share of its length.
 _REDRAWN_WITHIN_M, _SAME_PLACE = 100, 0.8
 _SLACK_DEGREES = 0.01
+_NOTICEABLY = 1.05
 #: What was last found in this process, by digest. A preview is rolled back, and its survey with it.
 _latest: dict[str, Survey] = {}
 
@@ -49,6 +51,8 @@ class Trench:
     status: Status = "undecided"
     #: The risk group that holds all its fibers, if it is declared or accepted.
     group: str = ""
+    #: What that group is to get, as it is accepted.
+    failure_probability: float | None = None
 
     @property
     def id(self) -> str:
@@ -68,7 +72,7 @@ class Trench:
         return f"{self.who(names)} really share {self.km:,.1f} km {self.place(names)}"
 
     def stored(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if name not in ("status", "group")}
+        return {name: getattr(self, name) for name in ("fibers", "km", "courses", "near", "from_site_km")}
 
     @classmethod
     def loaded(cls, row: Mapping[str, Any]) -> "Trench":
@@ -187,30 +191,51 @@ def with_accepted(
     network: Network, old_plant: formats.Network, plant: formats.Network, ids: Succession
 ) -> formats.Network:
     """Add the groups of the accepted trenches, which an operator's files know nothing of."""
-    missing = {g.id: g for g in old_plant.risk_groups if all(g.id != own.id for own in plant.risk_groups)}
-    decided = {row.group: trench for row, trench in _decisions(network.pk) if row.group in missing}
-    if not decided:
+    given, old = (
+        {group.id for group in plant.risk_groups},
+        {group.id: group for group in old_plant.risk_groups},
+    )
+    decided = {row.group: (row, t) for row, t in _decisions(network.pk) if row.status == "accepted"}
+    if not decided.keys() - given:
         return plant
     fibers, groups, warnings = {fiber.id for fiber in plant.fibers}, [], []
     found = list(map(Trench.loaded, _surveyed(plant).trenches or ())) if has_courses(plant) else []
-    for name, trench in decided.items():
-        members, was = {*ids.follow(missing[name].fibers)}, replace(trench, fibers=ids.follow(trench.fibers))
+    lengths = {frozenset(trench.fibers): trench.km for trench in found}
+    for name, (row, trench) in ((name, each) for name, each in decided.items() if name not in given):
+        group = old.get(name) or formats.RiskGroup(name, (), row.failure_probability)
+        was = replace(trench, fibers=ids.follow(trench.fibers))
+        members = {*ids.follow(group.fibers), *was.fibers}
         if members - fibers:  # the map has been redrawn, so they are looked for where they were
             members.update(fiber for now in found if covers(was, now, fibers) for fiber in now.fibers)
-        if len(members & fibers) > 1 and name not in fibers:
-            groups.append(replace(missing[name], fibers=tuple(sorted(members & fibers))))
-        else:
+        members &= fibers
+        if len(members) > 1 and name not in fibers:
+            grown = lengths.get(frozenset(members), 0) / (trench.km or math.inf)
+            likelier = min((row.failure_probability or 0) * grown, 1)
+            if likelier > (group.failure_probability or 0) * _NOTICEABLY and grown > _NOTICEABLY:
+                group = replace(group, failure_probability=likelier)
+            groups.append(replace(group, fibers=tuple(sorted(members))))
+        elif name in old:
             warnings.append(
-                f'The accepted trench "{name}" is dropped: the plant no longer has two of its fibers.'
+                f'The accepted trench "{name}" is dropped until the plant has two of its fibers again.'
             )
     return replace(plant, risk_groups=(*plant.risk_groups, *groups), warnings=(*plant.warnings, *warnings))
 
 
-def follow(network: Network, ids: Succession) -> None:
-    """Keep the decisions in the ids of the current plant."""
-    for row, trench in _decisions(network.pk) if ids else ():
-        row.trench = replace(trench, fibers=ids.follow(trench.fibers), near=ids.site(trench.near)).stored()
-        row.save(update_fields=["trench"])
+def follow(
+    network: Network, ids: Succession, old_plant: formats.Network, plant: formats.Network, *, edited: bool
+) -> None:
+    """Keep the decisions in the ids of the current plant. An edit of a trench's group is a decision too."""
+    old, new = ({group.id: {*group.fibers} for group in each.risk_groups} for each in (old_plant, plant))
+    for row, trench in _decisions(network.pk):
+        before, fibers = (row.trench, row.status, row.group), ids.follow(trench.fibers)
+        if edited and row.group in new:
+            row.status, fibers = "accepted", tuple(fiber for fiber in fibers if fiber in new[row.group])
+        elif edited and row.group in old:
+            heirs = [name for name in new if name not in old and new[name] == {*ids.follow(old[row.group])}]
+            row.status, row.group = ("accepted", heirs[0]) if heirs else ("undecided", row.group)
+        row.trench = row.trench | {"fibers": list(fibers), "near": ids.site(trench.near)}
+        if before != (row.trench, row.status, row.group):
+            row.save()
 
 
 def record(network: Network, decided: Iterable[Trench], by: str) -> None:
@@ -221,7 +246,12 @@ def record(network: Network, decided: Iterable[Trench], by: str) -> None:
     TrenchDecision.objects.filter(pk__in=overruled).delete()
     TrenchDecision.objects.bulk_create(
         TrenchDecision(
-            network=network, trench=trench.stored(), status=trench.status, group=trench.group, created_by=by
+            network=network,
+            trench=trench.stored(),
+            status=trench.status,
+            group=trench.group,
+            failure_probability=trench.failure_probability,
+            created_by=by,
         )
         for trench in decided
     )

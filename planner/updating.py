@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from planner import assumptions, changes, formats, revisions, routings
 from planner.models import Routing, Topology
@@ -25,6 +25,8 @@ class Update:
     report: ImportReport
     #: The command that undoes what it did to the plant; blank if it did nothing.
     way_back: str
+    #: Likewise for all that it did to a topology, by name, once that has been updated.
+    ways_back: dict[str, str] = field(default_factory=dict)
 
 
 def update(
@@ -37,9 +39,7 @@ def update(
     document = given or old
     assert document is not None, "a topology is either stored or in the file"
     if old and not (document.demands or to.exact):
-        document, warnings = demands_left(
-            old, replace(document, demands=old.demands, demands_estimated=old.demands_estimated)
-        )
+        document, warnings = demands_left(old, with_demands_of(old, document))
         to.report.warnings += warnings
     _refuse_stranded_routers(topology, document.links, plant)
     lightpaths = {key: to.ids.link(link) for key, link in was.items()}
@@ -55,6 +55,10 @@ def update(
         routing = routings.store(
             topology.network.current, topology.current.basis, after.links, Routing.IMPORTED
         )
+        if was and last == topology.revision and not (to.exact or to.way_back):
+            edits = [
+                f'Its routes are new, which makes no revision: "adopt {topology.in_service_id}" undoes that.'
+            ]
         routings.put_in_service(topology, routing, to.by)
 
     names, report = Names(plant, document.links), to.report
@@ -73,7 +77,8 @@ def update(
             f"{topology.name}: link {names('link', link)} is down: {why}." for link, why in after.down.items()
         ]
     own = way_back(topology, last.number) if last and last != topology.revision else ""
-    report.cautions += _of_lost_lightpaths(topology, before, after, [*filter(None, [to.way_back, own])])
+    back = to.ways_back[topology.name] = ", and then ".join(filter(None, [to.way_back, own]))
+    report.cautions += _of_lost_lightpaths(topology, before, after, back)
     return last != topology.revision or new_routes
 
 
@@ -113,17 +118,22 @@ def _outdated(topology: Topology, lightpaths: dict[str, formats.Link], carried: 
 
 
 def _of_lost_lightpaths(
-    topology: Topology, before: routings.Routed, after: routings.Routed, commands: Sequence[str]
+    topology: Topology, before: routings.Routed, after: routings.Routed, back: str
 ) -> list[str]:
     working = {link.id for link in before.links if link.route}
     lost = working - {link.id for link in after.links if link.id not in after.down}
     renewed = sum(bool(link.route) for link in after.links if link.id not in working)
-    if 2 * (len(lost) - renewed) <= len(working) or not commands:
+    if 2 * (len(lost) - renewed) <= len(working) or not back:
         return []
     return [
         f"This takes down or removes {len(lost):,} of the {counted(len(working), 'lightpath')} that {topology} has "
-        f"in service. The way back: {', and then '.join(commands)}"
+        f"in service. The way back: {back}"
     ]
+
+
+def with_demands_of(source: formats.Topology, topology: formats.Topology) -> formats.Topology:
+    names = ("demands", "demands_estimated", "demand_assumptions")
+    return replace(topology, **{name: getattr(source, name) for name in names})
 
 
 def demands_left(old: formats.Topology, new: formats.Topology) -> tuple[formats.Topology, list[str]]:

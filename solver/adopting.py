@@ -42,6 +42,7 @@ def adopt(routing: Routing, by: str) -> Adopted:
         evaluation, summary = judgment.evaluation, sentences.of_evaluation(case, judgment.evaluation)
         if adopted := routing != case.topology.in_service:
             routings.put_in_service(case.topology, routing, by)
+            case = terms.today(routing.topology)
             evaluations.record(case, Point.IN_SERVICE, evaluation, None)
             if evaluation.exposure is None:
                 following.measure_soon(case.topology, by)

@@ -40,7 +40,7 @@ def import_demands(
         (old,) = document.topologies
         made = () if gravity is None else simulation.gravity(problem_of(document, old.links), gravity)
         demands = tuple(formats.Demand(demand.source, demand.target, demand.gbps) for demand in made)
-        new = replace(old, demands=demands, demands_estimated=bool(demands))
+        new = replace(old, demands=demands, demands_estimated=bool(demands), demand_assumptions=())
         return formats.checked(
             replace(document, topologies=(new,), warnings=(loads.ESTIMATE,) * bool(demands))
         )
@@ -60,7 +60,7 @@ def traffic(case: Case, routing: Routing, options: Options, seconds: float | Non
         **found,
         "routes": routing_of(routed.links).routes,
         "down": list(routed.down),
-        "summary": " ".join(loads.verdict(found, case.names)),
+        "summary": " ".join([*loads.of_down(routed.down, case.names), *loads.verdict(found, case.names)]),
         "model": loads.MODEL,
         "assumptions": doubts.assumptions(case, routing),
     }
@@ -80,7 +80,8 @@ def upgrade(job: Job) -> Conclusion:
     case, options = job.case, job.options
     loads.require(case)
     routing = persistently(lambda: case.choose(options.routing))
-    routes = routing_of(persistently(lambda: case.routed(routing)).links)
+    routed = persistently(lambda: case.routed(routing))
+    routes = routing_of(routed.links)
     sizing: dict[str, Any] = {name: getattr(options, name) for name in ("max_utilization", "step", "growth")}
 
     def needed(routes: engine.Routing) -> dict[str, Any]:
@@ -96,7 +97,9 @@ def upgrade(job: Job) -> Conclusion:
     def conclude(run: Run) -> None:
         run.routing, rerouted = routing, None
         if plan and judgment and after:
-            run.routing, run.improves = case.store(plan.routing, "upgrade", "traffic"), judgment.worthwhile
+            # As a repair it would be on offer, though it was chosen to be cheap and not to be safe.
+            run.routing = case.store(plan.routing, "upgrade", "traffic")
+            run.improves = judgment.worthwhile and judgment.change == "safer"
             evaluations.store(case, run.routing, judgment.evaluation)
             saved = round(today["total_gbps"] - after["total_gbps"], 6)
             rerouted = results.of_judgment(judgment) | after
@@ -113,14 +116,15 @@ def upgrade(job: Job) -> Conclusion:
             "warnings": [*_beyond_capacity(case, today), *(plan.warnings if plan else ())],
             "run": run.pk,
         }
-        run.result["summary"] = " ".join(loads.of_upgrade(run.result))
+        run.result["summary"] = " ".join(
+            [*loads.of_down(routed.down, case.names), *loads.of_upgrade(run.result)]
+        )
 
     return conclude
 
 
 def _beyond_capacity(case: Case, needs: dict[str, Any]) -> list[str]:
-    lost = f"One failure leaves up to {loads.rate(needs['worst_lost_gbps'])} without a path, which no capacity mends."
-    return [lost] * bool(needs["worst_lost_gbps"]) + [
+    return [
         f"Link {case.names('link', link)} has no capacity on record, and needs {loads.rate(gbps)} in all."
         for link, gbps in needs["needed_without_gbps"].items()
         if gbps

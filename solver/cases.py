@@ -23,6 +23,7 @@ class Case:
     assumptions: tuple[str, ...] = ()
     #: Whether the demands were made from a total.
     estimated_demands: bool = False
+    demand_assumptions: tuple[str, ...] = ()
     #: Of the plant, if that is not the one which was current.
     past: models.NetworkRevision | None = None
 
@@ -52,7 +53,13 @@ class Case:
         )
         problem = replace(problem, constraints=constraints) if constraints else problem
         return cls(
-            topology, plant, live, problem, tuple(assumptions.of(plant, document)), document.demands_estimated
+            topology,
+            plant,
+            live,
+            problem,
+            tuple(assumptions.of(plant, document)),
+            document.demands_estimated,
+            document.demand_assumptions,
         )
 
     @classmethod

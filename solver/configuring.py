@@ -1,6 +1,5 @@
 """Changes a topology's nightly settings."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +13,7 @@ from solver.declared import DECLARED
 from solver.engine import Constraints, OptionError
 from solver.engine.optimizer import check_options
 from solver.models import NightlySettings, Run
-from solver.options import Options, refuse_long_limit
+from solver.options import Options, refuse_long_limit, refuse_percentage
 from solver.standing import following, loads
 
 _LARGEST = 2**31 - 1
@@ -39,10 +38,8 @@ def configure(topology: Topology, values: Mapping[str, Any], by: str) -> Nightly
     case = Case.load(topology, constraints=Constraints(avoid=sorted(added)))
     if values.get("objective") == "traffic" or values.get("target_utilization") is not None:
         loads.require(case)
-    if settings.target_utilization is not None and not 0 < settings.target_utilization < math.inf:
-        raise OptionError(
-            "The target utilization must be a share above 0, such as 0.8.", "target_utilization"
-        )
+    if settings.target_utilization is not None:
+        refuse_percentage(settings.target_utilization, "target_utilization")
     for algorithm in settings.compare:
         check_options(algorithm, None, False)
     if "search" in settings.compare:

@@ -17,12 +17,23 @@ from solver.models import NightlySettings
 
 #: The options that each kind of run takes.
 TAKEN: dict[str, set[str]] = {name: set(kind.options) for name, kind in KINDS.items()}
+_MOST_UTILIZATION = 3
 
 
 def refuse_long_limit(seconds: float) -> None:
     if seconds > server.MAX_TIME_LIMIT:
         raise OptionError(
             f"The time limit can be at most {server.MAX_TIME_LIMIT} seconds on this server.", "time_limit"
+        )
+
+
+def refuse_percentage(share: float, name: str) -> None:
+    """80 for 80% would turn the check off."""
+    if not 0 < share <= _MOST_UTILIZATION:
+        raise OptionError(
+            f"The {name.replace('_', ' ')} is a share above 0 and up to {_MOST_UTILIZATION}, not {share:g}. "
+            "Write 0.8 for 80%.",
+            name,
         )
 
 
@@ -132,6 +143,9 @@ class Options:
             raise OptionError(f'The objective is "cuts" or "traffic", not "{self.objective}".', "objective")
         if self.objective == "traffic" and self.algorithm != "search":
             raise OptionError(f"Only search can plan for the traffic, not {self.algorithm}.", "objective")
+        if endless := sorted(name for name in given if getattr(self, name) in (math.inf, -math.inf)):
+            raise OptionError(f"{endless[0]} must be a finite number.", endless[0])
+        refuse_percentage(self.max_utilization, "max_utilization")
         check_options(self.algorithm, self.rounds, self.exact)
         _ = self.constraints, self.rates  # both check their own values
         return {name: value for name, value in asdict(self).items() if name in TAKEN[kind]}

@@ -10,7 +10,7 @@ from planner.errors import ConflictError
 from planner.models import Topology
 from solver.cases import Case
 from solver.engine import Progress
-from solver.models import Night, Run
+from solver.models import Night, NightlySettings, Run
 from solver.options import Options
 from solver.options import refuse_long_limit as refuse_long_limit
 from solver.runs import lifecycle
@@ -21,7 +21,7 @@ from solver.workers.executing import execute
 
 def enqueue(topology: Topology, kind: str, options: Options, by: str) -> Run:
     """Queue a run for the workers. What can be refused without solving is refused now."""
-    options = _by_id(options, topology)
+    options = _completed(options, topology, kind)
     stored = options.checked_for(kind)
     refuse_long_limit(options.time_limit)
     if options.avoid:
@@ -39,7 +39,7 @@ def run_here(
     topology: Topology, kind: str, options: Options, by: str, watch: Callable[[Progress], None] | None = None
 ) -> Run:
     """Do a run in this process, and return it finished."""
-    stored = _by_id(options, topology).checked_for(kind)
+    stored = _completed(options, topology, kind).checked_for(kind)
     with transaction.atomic():
         created = Run.objects.create(
             topology=topology, kind=kind, options=stored, created_by=by, attended=True
@@ -60,6 +60,13 @@ def start_night(by: str) -> Night:
 def cancel(run: Run) -> Run:
     """Drop a queued run, or ask a running one to stop with its best so far."""
     return lifecycle.cancel(run)
+
+
+def _completed(options: Options, topology: Topology, kind: str) -> Options:
+    """Capacity is sized for the failures that `traffic` simulates: those of the topology's settings."""
+    if kind == Run.Kind.UPGRADE and NightlySettings.of(topology).site_failures:
+        options = replace(options, site_failures=True)
+    return _by_id(options, topology)
 
 
 def _by_id(options: Options, topology: Topology) -> Options:

@@ -33,7 +33,9 @@ def survey(network: Network, reach: Reach, seconds: float) -> dict[str, Any]:
         "trenches": [
             {
                 "id": trench.id,
-                **vars(trench),
+                **trench.stored(),
+                "status": trench.status,
+                "group": trench.group,
                 "declared": bool(trench.group),
                 "place": trench.place(names),
                 "weakens": [each["topology"] for each in topologies if trench.id in each["trenches"]],
@@ -114,15 +116,10 @@ def decide(
     chosen = [found[key] for key in dict.fromkeys(ids)] or [t for t in found.values() if t.status == usual]
     if decision == "accept":
         decided = _as_groups([trench for trench in chosen if not trench.group], plant)
-        rate = FailureRates(uniform=None)
-        edits = [
-            editing.Edit(
-                "risk_groups",
-                None,
-                {"id": t.group, "fibers": t.fibers, "failure_probability": rate.by_length(t.km)},
-            )
-            for t in decided
-        ]
+        groups = (
+            {"id": t.group, "fibers": t.fibers, "failure_probability": t.failure_probability} for t in decided
+        )
+        edits = [editing.Edit("risk_groups", None, group) for group in groups]
     else:
         if declared := [trench for trench in chosen if trench.status == "declared"]:
             raise formats.InputError(
@@ -136,6 +133,8 @@ def decide(
     report = editing.apply(network, edits, based_on=based_on, by=by)
     verb = {"accept": "Accepted", "dismiss": "Dismissed", "reopen": "Reopened"}[decision]
     stored = f" {network} is now at revision {report.revision}." * report.changed
+    if decision != "accept" and not ids and any(trench.status == "accepted" for trench in found.values()):
+        stored += " One that is accepted changes only if it is named with --only."
     return {
         "decided": [trench.id for trench in decided],
         "changed": report.changed,
@@ -161,5 +160,9 @@ def _as_groups(accepted: Sequence[Trench], plant: formats.Network) -> list[Trenc
         name = f"Trench {trench.id} near {names('site', trench.near)}"[: NAME_LENGTH - 10].strip()
         while name in taken:
             name += "+"
-        groups.append(replace(trench, status="accepted", group=name))
+        groups.append(
+            replace(
+                trench, status="accepted", group=name, failure_probability=FailureRates().by_length(trench.km)
+            )
+        )
     return groups

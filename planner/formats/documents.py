@@ -111,6 +111,8 @@ class Topology:
     demands: tuple[Demand, ...] = ()
     #: Whether they were made from a total, and not measured.
     demands_estimated: bool = False
+    #: What reading them left in doubt, as sentences. They are shown with every figure of traffic.
+    demand_assumptions: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, slots=True)

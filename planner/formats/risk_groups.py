@@ -78,6 +78,13 @@ class RiskGroups:
                 places.get(doubtful[0], ""), f"{remark} Part the groups of a list with semicolons."
             )
             assume(f"The name {quoted(doubtful[0])} and any like it stand for one risk group each.")
+        if twins := _lookalikes(self._spellings.values(), counts):
+            pair = f"{quoted(twins[0])} and {quoted(twins[1])}"
+            remark = (
+                f"the risk groups {pair} look alike, but were read as two. If they are one, spell them alike."
+            )
+            self.report.warn(places.get(twins[0], ""), remark)
+            assume(f"The risk groups {pair}, and any others that look alike, are different risks.")
         return [
             tuple(
                 dict.fromkeys(
@@ -100,6 +107,16 @@ class RiskGroups:
         if id_ != name:
             self.report.warn(place, f"{quoted(name)} was read as the risk group {quoted(id_)}.")
         return id_
+
+
+def _lookalikes(names: Iterable[str], used: Container[str]) -> list[str]:
+    """Return the first few that differ only in punctuation or leading zeros, as "Duct 7" and "duct-07" do."""
+    alike = defaultdict(list)
+    for name in sorted(names):
+        alike[tuple(word.lstrip("0") for word in re.findall(r"\d+|[^\W\d_]+", loose(name)))].append(name)
+    return next(
+        (own for key, own in alike.items() if key and own[1:] and any(name in used for name in own)), []
+    )
 
 
 def _parts(name: str) -> list[str]:

@@ -32,12 +32,16 @@ class Sighting:
 
 
 class Survey:
-    """`ends` has the numbers of each line's two sites, and `sites` their positions."""
+    """`ends` has the numbers of each line's two sites, and `sites` their positions.
+
+    `passing` tells at which of its ends a line is only a part of a longer one that passes the site.
+    """
 
     def __init__(
         self,
         segments: Segments,
         ends: Indices,
+        passing: Flags,
         sites: Floats,
         within_m: float,
         min_m: float,
@@ -46,7 +50,7 @@ class Survey:
     ) -> None:
         #: Raises an error when the search has taken too long.
         self.check = check
-        self._segments, self._ends, self._sites = segments, ends, sites
+        self._segments, self._ends, self._passing, self._sites = segments, ends, passing, sites
         self._within_m, self._site_radius_m = within_m, site_radius_m
         self._crossing_m = _CROSSING * within_m
         self._min_m = max(min_m, self._crossing_m)
@@ -119,13 +123,16 @@ class Survey:
     def _sites_overlap(self, line: int) -> bool:
         """Tell whether two fibers can be left out at one place for different sites, and so not for each other."""
         a, b = self._sites[self._ends[line]]
-        return bool(0 < np.linalg.norm(a - b) <= 2 * self._site_radius_m)
+        return bool(self._passing[line].any() or 0 < np.linalg.norm(a - b) <= 2 * self._site_radius_m)
 
     def _away_from_sites(self, line: int, beside: Stretches) -> Stretches:
-        """Leave out what lies around a site that both fibers end at."""
-        for site in set(self._ends[line].tolist()):
+        """Leave out what lies around a site that both fibers end at. A handhole that both pass is none."""
+        for site, passes in dict(
+            zip(self._ends[line].tolist(), self._passing[line].tolist(), strict=True)
+        ).items():
             if (self._ends[beside.line] == site).any():
-                ending = (self._ends[:, 0] == site) | (self._ends[:, 1] == site)
+                there = (self._ends == site) & ~(self._passing & passes)
+                ending = there[:, 0] | there[:, 1]
                 inside = self._segments.around(line, self._sites[site], self._site_radius_m)
                 for start, end in zip(inside.start, inside.end, strict=True):
                     beside = beside.without(start, end, ending)

@@ -1,6 +1,7 @@
 """Finds the fibers that share a course, after Iqbal, Trajanovski and Kuipers (DRCN 2016)."""
 
 import time
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -73,7 +74,11 @@ def find(
     del drawn
     sites = Landmarks(plant.sites, fibers)
     ends = np.array([(sites.number[fiber.a], sites.number[fiber.b]) for fiber in fibers])
-    survey = Survey(segments, ends, sites.points, within_m, min_km * 1000, site_radius_km * 1000, check)
+    passed = _passed(plant)
+    passing = np.array([[(_line_of(fiber), end) in passed for end in (fiber.a, fiber.b)] for fiber in fibers])
+    survey = Survey(
+        segments, ends, passing, sites.points, within_m, min_km * 1000, site_radius_km * 1000, check
+    )
 
     trenches = []
     for bundle, sightings in bundles.group(survey, min_km * 1000).items():
@@ -129,17 +134,49 @@ def _check_reach(within_m: float) -> None:
         )
 
 
+def _line_of(fiber: formats.Fiber) -> str:
+    """The line of a map that the fiber is a part of, as its id tells: "FO-620:Alby-Brun". Blank if it is none."""
+    parts = (fiber.id.partition(f":{a}-{b}") for a, b in ((fiber.a, fiber.b), (fiber.b, fiber.a)))
+    return next((line for line, ends, _ in parts if ends), "")
+
+
+def _passed(plant: formats.Network) -> set[tuple[str, str]]:
+    """Each line with each site that splits it."""
+    uses = Counter(
+        (line, end) for fiber in plant.fibers if (line := _line_of(fiber)) for end in (fiber.a, fiber.b)
+    )
+    return {key for key, count in uses.items() if count > 1}
+
+
+def _bent_lines(plant: formats.Network) -> set[str]:
+    """The split lines that are not straight as a whole. Their straight parts are drawn courses too."""
+    points: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for fiber in plant.fibers:
+        if line := _line_of(fiber):
+            points[line] += fiber.geometry
+    return {
+        line for line, own in points.items() if own and not earth.is_straight(_outermost_last(np.array(own)))
+    }
+
+
+def _outermost_last(degrees: Floats) -> Floats:
+    """Put points in the order of their distance from the one that is farthest from the first."""
+    points = earth.in_space(degrees)
+    tip = points[np.linalg.norm(points - points[0], axis=1).argmax()]
+    return degrees[np.linalg.norm(points - tip, axis=1).argsort()]
+
+
 def _drawn(plant: formats.Network) -> list[tuple[formats.Fiber, Floats]]:
     """Return the fibers that have a course, in an order and direction that do not depend on the file's.
 
     The longest come first, since a bundle is measured along its first fiber.
     """
-    drawn = []
+    drawn, bent = [], _bent_lines(plant)
     for fiber in plant.fibers:
-        if len(fiber.geometry) > 2:
+        if len(fiber.geometry) > (1 if _line_of(fiber) in bent else 2):
             degrees = np.array(min(fiber.geometry, fiber.geometry[::-1]), float)
             meters = np.linalg.norm(np.diff(earth.in_space(degrees), axis=0), axis=1).sum()
-            if meters >= 1 and not earth.is_straight(degrees):
+            if meters >= 1 and (_line_of(fiber) in bent or not earth.is_straight(degrees)):
                 drawn.append((-meters, fiber.id, fiber, degrees))
     return [(fiber, degrees) for _, _, fiber, degrees in sorted(drawn, key=lambda each: each[:2])]
 

@@ -41,6 +41,10 @@ _OF_A_TOPOLOGY: dict[str, tuple[str, Callable[[overview.Standing], float | None]
         "The highest utilization of a link after any single failure; 1 is full.",
         lambda standing: standing.worst_utilization,
     ),
+    "worst_lost_gbps": (
+        "The most traffic that any single failure leaves without a path.",
+        lambda standing: standing.worst_lost_gbps,
+    ),
     "alerts": ("The alerts that the overview shows.", lambda standing: len(standing.alerts)),
     "proposal_waiting": ("1 if a proposal is waiting.", lambda standing: int(standing.proposal is not None)),
     "last_night_age_seconds": (

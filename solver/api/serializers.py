@@ -196,6 +196,7 @@ class StandingSerializer(serializers.Serializer[Any]):
     alerts = _sentences()
     estimated_demands = serializers.BooleanField()
     worst_utilization = serializers.FloatField(allow_null=True)
+    worst_lost_gbps = serializers.FloatField(allow_null=True)
     change = serializers.CharField(allow_blank=True, help_text="Of the proposal: first, repair or safer.")
     effect = serializers.CharField(allow_blank=True, help_text="What the proposal buys and costs.")
     assumptions = _sentences()

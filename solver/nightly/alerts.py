@@ -23,14 +23,23 @@ def of(case: Case, settings: NightlySettings, live: Evaluation | None) -> list[s
     elif live.mclc == 1 and (first := points.filter(evaluation__mclc=1).first()):
         alerts += _new_single_points(case, first.evaluation, live)
     alerts += sentences.lasting_alerts(live, settings.target_mclc)
-    if settings.target_utilization and case.problem.demands:
-        worst, target = loads.worst(case, case.problem.in_service).utilization, settings.target_utilization
-        if worst is None:
-            alerts.append("The target utilization cannot be checked, because no link has a capacity (gbps).")
-        elif worst > target:
-            what = f"The {'estimated ' * case.estimated_demands}worst utilization after a failure"
-            alerts.append(f"{what} is {loads.percent(worst)}, above the target of {loads.percent(target)}.")
+    alerts += _of_traffic(case, settings.target_utilization) if settings.target_utilization else []
     return alerts + evaluations.broken_limits(case, case.problem.in_service)[:3]
+
+
+def _of_traffic(case: Case, target: float) -> list[str]:
+    unknown = "The target utilization cannot be checked, because"
+    if not case.problem.demands:
+        return [f"{unknown} there are no demands."]
+    (lost, worst), about = loads.worst(case, case.problem.in_service), "estimated " * case.estimated_demands
+    # Traffic that is lost fills no link, and must not pass for traffic that fits.
+    alerts = [f"One failure leaves up to {about}{loads.rate(lost)} without a path."] * bool(lost)
+    if worst is None:
+        alerts.append(f"{unknown} no link has a capacity (gbps).")
+    elif worst > target:
+        what = f"The {about}worst utilization after a failure"
+        alerts.append(f"{what} is {loads.percent(worst)}, above the target of {loads.percent(target)}.")
+    return alerts
 
 
 def of_trenches(case: Case) -> tuple[list[str], list[str]]:

@@ -32,6 +32,8 @@ def replan(job: Job) -> Conclusion:
     warnings = [problem for algorithm in settings.compare if (problem := _compare(job, algorithm))]
     if gone := [name for name in settings.avoid if name not in job.options.avoid]:
         warnings.append(f"The settings avoid {named(gone)}, which the plant no longer has.")
+    if settings.objective != job.options.objective:
+        warnings.append("The settings plan for traffic, but there are no demands. It was planned for cuts.")
 
     case, holders = persistently(lambda: promises.kept(job.case))
     promised = f"The channels that the proposal for {listing(holders)} needs are left free."

@@ -7,7 +7,8 @@ from typing import Any
 
 from django.db import transaction
 
-from planner import formats, keeping
+from planner import keeping
+from planner.dropping import Dropped
 from planner.errors import ConflictError
 from planner.models import Topology
 from planner.phrases import named
@@ -27,7 +28,7 @@ def inventory_stored(
     topologies: list[Topology],
     changed: list[Topology],
     update: Update,
-    dropped: Sequence[formats.RiskGroup],
+    dropped: Sequence[Dropped],
     **_: Any,
 ) -> list[str]:
     """Have each changed routing in service measured again. Returns the limits that lightpaths break."""
@@ -46,13 +47,23 @@ def inventory_stored(
         doubted = doubts.sentences(case, case.topology.in_service)
         report.assumptions += [sentence for sentence in doubted if sentence not in report.assumptions]
         with suppress(engine.OutOfTimeError):  # the import warns of the groups in any case
-            report.cautions += _of_hollow_gain(case, dropped, update.way_back) if dropped else []
+            report.cautions += (
+                _of_hollow_gain(case, dropped, update.ways_back[case.topology.name]) if dropped else []
+            )
     return warnings
 
 
-def _of_hollow_gain(case: Case, dropped: Sequence[formats.RiskGroup], way_back: str) -> list[str]:
+def _of_hollow_gain(case: Case, dropped: Sequence[Dropped], way_back: str) -> list[str]:
     groups = [engine.RiskGroup(f"{group.id} (dropped)", group.fibers) for group in dropped]
-    guarded = replace(case.problem, risk_groups=[*case.problem.risk_groups, *groups])
+    links = []
+    for link in case.problem.links:
+        held = (
+            new.id
+            for old, new in zip(dropped, groups, strict=True)
+            if (case.topology.name, link.id) in old.leases
+        )
+        links.append(replace(link, risk_groups=(*link.risk_groups, *held)))
+    guarded = replace(case.problem, links=links, risk_groups=[*case.problem.risk_groups, *groups])
     before, after = (
         engine.evaluate(problem, problem.in_service, time_limit=_SECONDS)
         for problem in (guarded, case.problem)

@@ -51,8 +51,12 @@ def notes(case: Case) -> dict[str, Any]:
         return {}
     unrated = named(case.names.links(link.id for link in case.problem.links if not link.gbps))
     unknown = f"No capacity (gbps) is on record for {unrated}, so an overload there is not seen."
-    said = [*[ESTIMATE] * case.estimated_demands, *[unknown] * bool(unrated)]
+    said = [*[ESTIMATE] * case.estimated_demands, *case.demand_assumptions, *[unknown] * bool(unrated)]
     return {"demands_estimated": case.estimated_demands, "traffic_notes": said}
+
+
+def of_down(down: Mapping[str, str], names: Names) -> list[str]:
+    return [f"Counted as down, for lack of a working lightpath: {named(names.links(down), 5)}."] * bool(down)
 
 
 def percent(share: float | None) -> str:
@@ -82,14 +86,17 @@ def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
         opening = "The traffic does not fit" if fullest > 1 else f"The traffic {fits} under any {scope}"
         lines.append(
             f"{opening}: {names('link', result['worst_link'])} reaches {percent(fullest)} with "
-            f"{failure(result['worst_failure'], names)}. With no failure the fullest link is at "
-            f"{percent(result['max_utilization'])}."
+            f"{failure(result['worst_failure'], names)}."
         )
+        if result["worst_failure"]:
+            lines.append(f"With no failure the fullest link is at {percent(result['max_utilization'])}.")
+    else:
+        lines.append("No link has a capacity (gbps) on record, so it is not known whether the traffic fits.")
     if over := result["overloading_scenarios"]:
         lines.append(
             f"{over:,} of {counted(result['scenarios'], 'different failure')} overload{'s' * (over == 1)} a link."
         )
-    if (room := result["max_growth"]) is not None:
+    if (room := result["max_growth"]) is not None and not result["worst_lost_gbps"]:
         change, stored = math.floor(100 * (room - 1)), " as they are stored" * (result["growth"] != 1)
         lines.append(
             f"The demands{stored} can grow by {change:,}% before a link is full after a {scope}."
@@ -105,9 +112,15 @@ def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
 
 def of_upgrade(result: Mapping[str, Any]) -> list[str]:
     goal = f"to stay within {percent(result['max_utilization'])} after any single failure"
+    lost = (
+        f"One failure leaves up to {rate(result['worst_lost_gbps'])} without a path, which no capacity mends."
+    )
+    lines = [lost] * bool(result["worst_lost_gbps"])
+    if result["worst_utilization"] is None:
+        return [*lines, "No link has a capacity (gbps) on record."]
     if not result["add"]:
-        return [f"No link of known capacity needs more {goal}."]
-    lines = [f"{rate(result['total_gbps'])} more on {counted(len(result['add']), 'link')} is needed {goal}."]
+        return [*lines, f"No link of known capacity needs more {goal}."]
+    lines += [f"{rate(result['total_gbps'])} more on {counted(len(result['add']), 'link')} is needed {goal}."]
     if (other := result["rerouted"]) is None:
         return [*lines, "No rerouting was found that needs less."]
     return [

@@ -39,6 +39,7 @@ class Standing:
     assumptions: list[str]
     #: In service, over single failures, as it was last measured; None without demands.
     worst_utilization: float | None
+    worst_lost_gbps: float | None
     estimated_demands: bool
 
     @property
@@ -107,6 +108,7 @@ def annotated() -> QuerySet[Topology]:
     mine = {"topology": OuterRef("pk")}
     today = {"network_revision": OuterRef("network__revision"), "topology_revision": OuterRef("basis_id")}
     live_points = Point.objects.filter(**mine, series=Point.IN_SERVICE)
+    on_these_demands = live_points.filter(at__gte=OuterRef("revision__created_at")).order_by("-at")
     long_ago = timeline.now() - timedelta(days=TREND_DAYS)
 
     def first(rows: QuerySet[Any], field: str = "pk") -> Subquery:
@@ -130,7 +132,8 @@ def annotated() -> QuerySet[Topology]:
             first(live_points.filter(at__lte=long_ago).order_by("-at"), "evaluation"),
             first(live_points.order_by("at"), "evaluation"),
         ),
-        utilization=first(live_points.order_by("-at"), "worst_utilization"),
+        utilization=first(on_these_demands, "worst_utilization"),
+        lost_gbps=first(on_these_demands, "worst_lost_gbps"),
         estimated_demands=F("revision__matrix__estimated"),
         has_trenches=Exists(Survey.objects.filter(revision=OuterRef("network__revision"))),
         decided_id=first(TrenchDecision.objects.filter(network=OuterRef("network")).order_by("-pk")),
@@ -171,6 +174,7 @@ def standings(topologies: Iterable[Any]) -> list[Standing]:
             target_mclc=row.target_mclc,
             planned_nightly=row.planned_nightly,
             worst_utilization=row.utilization if row.live_id and row.current.matrix_id else None,
+            worst_lost_gbps=row.lost_gbps if row.live_id and row.current.matrix_id else None,
             estimated_demands=bool(row.estimated_demands),
             change=review.change,
             effect=review.effect,

@@ -148,9 +148,12 @@ def _worse_overload(new: Figures, old: Figures | None) -> list[str]:
     before, after = old.traffic.utilization, new.traffic.utilization
     if (after or 0) <= max(before or 0, 1):
         return []
-    return [
-        f"It makes the worst overload after a failure worse: {loads.percent(before)} become {loads.percent(after)}."
-    ]
+    what = (
+        "makes the worst overload after a failure worse"
+        if (before or 0) > 1
+        else "lets a failure overload a link"
+    )
+    return [f"It {what}: the worst utilization goes from {loads.percent(before)} to {loads.percent(after)}."]
 
 
 def _change(case: Case, evaluation: Figures, live: Figures | None, objective: str) -> Change:

@@ -249,7 +249,7 @@ def duration(minutes: float) -> str:
     for unit, size in (("days", 1440), ("hours", 60), ("minutes", 1), ("seconds", 1 / 60)):
         if minutes >= 2 * size:
             return f"{minutes / size:.{int(minutes < 10 * size)}f} {unit}"
-    return f"{minutes * 60:.2g} seconds"
+    return "under a millisecond" if 0 < minutes * 60 < 0.001 else f"{minutes * 60:.2g} seconds"
 
 
 def interval(bounds: Mapping[str, float] | None, missing: str = "not defined") -> str:

@@ -10,8 +10,13 @@ from solver.options import Options
 
 
 def options_of(topology: Topology, settings: NightlySettings) -> Options:
-    """The settings as options. A fiber that was to be avoided and has since been retired is left out."""
+    """The settings as options. A fiber that was to be avoided and has since been retired is left out.
+
+    So is the objective of traffic, once the demands have been removed.
+    """
     options = Options.nightly(settings)
+    if not topology.current.matrix_id:
+        options = replace(options, objective="cuts")
     if not options.avoid:
         return options
     plant = revisions.plant_of(topology.network.current)

@@ -11,7 +11,7 @@ from solver.engine import Progress, loading
 from solver.errors import REFUSALS
 from solver.jobs import Conclusion, Job, OvertakenError
 from solver.kinds import KINDS
-from solver.models import Run
+from solver.models import NightlySettings, Run
 from solver.options import Options
 from solver.runs import lifecycle
 from solver.runs.heartbeat import Monitor, monitored
@@ -21,6 +21,9 @@ from solver.standing import evaluations, overview
 logger = logging.getLogger(__name__)
 
 _MOST_TIMES_OVERTAKEN = 4
+_WITHOUT_SITES = (
+    "In its nightly settings sites can fail too, and in this run they cannot. Add --site-failures."
+)
 
 
 def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
@@ -57,6 +60,8 @@ def _attempt(run: Run, options: Options, monitor: Monitor) -> Run:
         row.baseline = case.topology.in_service
         row.status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.SUCCEEDED
         store_result(row)
+        if NightlySettings.of(run.topology).site_failures and not options.site_failures:
+            row.result["warnings"] = [*row.result.get("warnings", ()), _WITHOUT_SITES]
 
     finished = persistently(lambda: lifecycle.finish(run.pk, conclude))
     if finished.routing and not run.attended:

@@ -229,3 +229,52 @@ def test_a_revert_does_not_undo_a_plan_that_was_carried_out(command):
     command.json("adopt", plan["routing"])
     command.json("revert", "net/core", "--revision", 1)
     assert routes(command) == plan["routes"]
+
+
+def apart(**second):
+    """L1 on F1 and L2 on F2, with F3 to spare."""
+    network = twins("core", channels=(None,) * 3)
+    network["topologies"][0]["links"][1] |= second or {"route": ["F2"]}
+    return network
+
+
+def edit(client, *edits):
+    return client.post("/api/v1/networks/net/edits/", {"edits": edits}, **JSON)
+
+
+def test_a_dead_lightpath_does_not_pass_to_the_fiber_that_takes_its_id(command):
+    store(apart())
+    store(plant_only(apart(), without=["F1"]))
+    command.json("rename", "net", "--fiber", "F3", "F1")
+    assert routes(command) == {"L2": ["F2"]}
+    assert "get their lightpaths back: L1" in command.json("revert", "net", "--revision", 1)["changes"][-1]
+    assert routes(command) == {"L1": ["F1"], "L2": ["F2"]}
+
+
+def test_a_new_link_does_not_get_the_lightpath_of_its_id(command, planner):
+    store(apart())
+    gone = {"part": "links", "topology": "core", "id": "L2"}
+    new = {"part": "links", "topology": "core", "values": {"id": "L2", "a": "A", "b": "B"}}
+    assert "a link with a lightpath" in edit(planner, gone, new).text
+    store(plant_only(apart(), without=["F3"]))
+    assert [edit(planner, each).status_code for each in (gone, new)] == [201, 201]
+    command.json("revert", "net", "--revision", 1)
+    assert routes(command) == {"L1": ["F1"]}
+
+
+def test_a_leased_link_is_a_member_that_a_group_must_not_lose_unsaid(command, planner):
+    network = apart(route=[], leased=True, risk_groups=["bridge"])
+    duct = {"id": "duct", "fibers": ["F1", "F3"]}
+    store(network | {"risk_groups": [duct, {"id": "bridge", "fibers": ["F1"]}]})
+    command.json("archive", "net/core")
+    renaming = {"part": "risk_groups", "id": "bridge", "values": {"id": "Bridge 12"}}
+    assert "The leased link L2 of net/core" in edit(planner, renaming).text
+    command.json("archive", "net/core", "--undo")
+    (caution,) = store(plant_only(network, risk_groups=[duct])).cautions
+    assert "from 1 to 2 only by dropping risk groups, such as bridge" in caution
+
+
+def test_an_import_of_other_routes_names_the_way_back():
+    store(apart())
+    before = topology().in_service_id
+    assert f'"adopt {before}" undoes that' in store(apart(route=["F1"])).topologies[0].changes[0]

@@ -26,13 +26,29 @@ def plant(*fibers):
         (
             [("F1", "A", "B", 9), ("F2", "B", "C", 5)],
             [("F1", "B", "C", 5)],
-            {"F2": ("F1",), "F1": ("F1 (retired)",)},
+            {"F2": ("F1",)},
         ),
         ([("F1", "A", "B", 9), ("F2", "B", "C", 5)], [("F2", "B", "C", 5), ("G", "A", "C", 4)], {}),
     ],
 )
 def test_only_what_is_unambiguous_goes_on(old, new, heirs):
     assert between(plant(*old), plant(*new)).fibers == heirs
+
+
+def test_an_estimate_or_a_course_rules_out_a_plainly_different_fiber():
+    detour = tuple(Fiber(key, end, "far", 1100, km_estimated=True) for key, end in ("GA", "HB"))
+    assert not between(plant(("F1", "A", "B", 400)), Network("", fibers=detour))
+    north, south = (Fiber("F", "A", "B", 60, geometry=((10, 0), (10.2, y), (10.4, 0))) for y in (0.1, -0.1))
+    assert not between(Network("", fibers=(north,)), Network("", fibers=(replace(south, id="G"),)))
+    swapped = (replace(north, id="G"), south)
+    found = between(Network("", fibers=(north, replace(south, id="G"))), Network("", fibers=swapped))
+    assert found.fibers == {"F": ("G",), "G": ("F",)}
+
+
+def test_an_id_that_another_fiber_takes_is_retired_unless_it_is_joined_to_it():
+    assert Succession(fibers={"F3": ("F1",)}).follow(["F1", "F3"]) == ("F1 (retired)", "F1")
+    joined = Succession().then(Succession(fibers={"F1": ("F1",), "Q": ("F1",)}))
+    assert (joined.follow(["F1", "Q"]), joined.sentences) == (("F1",), ["Redrew fibers F1 as F1, Q as F1."])
 
 
 def test_a_fiber_that_is_switched_off_or_on_is_not_the_other_one():

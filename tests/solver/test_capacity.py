@@ -4,7 +4,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from planner.models import Matrix, Routing
-from solver.models import Point
+from solver.models import Point, Run
 from tests.networks import operated, standing, store, topology, twins
 
 pytestmark = pytest.mark.django_db
@@ -110,7 +110,9 @@ def test_a_proposal_says_when_it_makes_an_overload_worse(command):
     store(network | {"topologies": [{"name": "core", "links": links, "demands": demands}]})
     plan = command.json("optimize", "net")
     assert plan["mclc"] == 2
-    assert "It makes the worst overload after a failure worse: 50% become 200%." in plan["warnings"]
+    assert (
+        "It lets a failure overload a link: the worst utilization goes from 50% to 200%." in plan["warnings"]
+    )
 
 
 def test_rerouting_saves_capacity(command):
@@ -227,3 +229,66 @@ def test_the_api_stores_demands_simulates_and_sizes(planner, viewer, work):
     address = planner.post("/api/v1/runs/", body, content_type="application/json")["Location"]
     work()
     assert planner.get(address).json()["result"]["add"] == {"L4": 100}
+
+
+def test_the_overview_has_the_traffic_of_the_routing_and_the_demands_of_today(command):
+    store(loaded())
+    command.json("adopt", command.json("optimize", "net", "--objective", "traffic")["routing"])
+    assert standing().worst_utilization == 0.75
+    command.json("import_demands", "--gravity", 2000, "net/core")
+    assert standing().worst_utilization is None
+
+
+def test_traffic_that_is_lost_does_not_pass_for_traffic_that_fits(night, command):
+    network = loaded()
+    network["topologies"][0]["links"][3]["route"] = []
+    store(network)
+    summary = command.json("traffic", "net")["summary"]
+    assert summary.startswith(
+        "Counted as down, for lack of a working lightpath: L4. Up to 150 Gb/s has no path"
+    )
+    assert "can grow" not in summary
+    assert "150 Gb/s without a path" in command.json("upgrade", "net")["summary"]
+    command.json("configure", "net", "--objective", "traffic", "--target-utilization", 0.9)
+    assert "One failure leaves up to 150 Gb/s without a path." in night()["core"]["alerts"]
+
+    command.json("import_demands", "--remove", "net/core")
+    outcome = night()["core"]
+    assert "It was planned for cuts." in outcome["warnings"][0]
+    assert "The target utilization cannot be checked, because there are no demands." in outcome["alerts"]
+
+
+def test_capacity_is_sized_for_the_failures_of_the_settings(command):
+    store(loaded())
+    command.json("configure", "net", "--site-failures")
+    assert Run.objects.get(pk=command.json("upgrade", "net")["run"]).options["site_failures"]
+    assert "Add --site-failures" in command.json("evaluate", "net")["warnings"][-1]
+
+
+@pytest.mark.parametrize(
+    ("asked", "words"),
+    [
+        (["configure", "--target-utilization", 90], "Write 0.8 for 80%"),
+        (["upgrade", "--max-utilization", 80], "Write 0.8 for 80%"),
+        (["upgrade", "--step", "inf"], "finite"),
+    ],
+)
+def test_a_value_that_would_turn_a_check_off_is_refused(command, asked, words):
+    store(loaded())
+    assert words in command(asked[0], "net", *asked[1:]).err
+
+
+def test_a_demand_without_a_figure_is_remembered_and_an_unknown_unit_refused(command, tmp_path):
+    store(loaded())
+    (path := tmp_path / "demands.csv").write_text("From,To,Gbps\nA,B,10\nB,A,TBD\n")
+    command.json("import_demands", path, "net/core")
+    store(loaded(0))
+    assert 'count as 0 Gb/s: "B → A"' in command("traffic", "net").out
+    for header in ("Traffic in thousands of Gb/s", "Traffic (GB/month)", "Traffic (%)"):
+        path.write_text(f"From,To,{header}\nA,B,10\n")
+        assert "not a known unit" in command("import_demands", path, "net/core").err
+
+
+def test_risk_groups_that_look_alike_are_an_assumption(command, tmp_path):
+    (path := tmp_path / "net.csv").write_text("id,a,b,SRLG\nF1,A,B,Duct 7\nF2,A,B,duct-07\n")
+    assert '"Duct 7" and "duct-07"' in command.json("import_network", path)["assumptions"][0]

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from planner import lookup, revisions, trenches
@@ -96,6 +98,44 @@ def test_an_accepted_trench_outlasts_a_spreadsheet_and_a_round_trip(command, tmp
     command.json("import_network", sheet, "--name", "net")
     assert list(groups().values()) == [{"north", "south"}]
     assert "is dropped" in " ".join(store(plant_only(mapped(), without=["south"])).warnings)
+    store(mapped())
+    assert statuses(command) == ["accepted"]
+
+
+def test_an_accepted_trench_follows_an_edit_of_its_group_and_its_own_growth(command, planner):
+    store(mapped())
+    command.json("trenches", "net", "--accept")
+    (old,) = revisions.plant_of(lookup.network("net").current).risk_groups
+    address = "/api/v1/networks/net/risk-groups/"
+    planner.patch(f"{address}{old.id}/", {"id": "Main St"}, content_type="application/json")
+    store(mapped(0.3))
+    (new,) = revisions.plant_of(lookup.network("net").current).risk_groups
+    assert (new.id, round(new.failure_probability / old.failure_probability)) == ("Main St", 2)
+    assert not store(mapped(0.3)).changed
+    planner.delete(f"{address}Main St/")
+    assert (store(mapped(0.3)).changed, statuses(command)) == (False, ["undecided"])
+
+
+def test_handholes_along_two_lines_do_not_hide_their_trench(command, tmp_path):
+    def feature(name, kind, coordinates):
+        return {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": {"type": kind, "coordinates": coordinates},
+        }
+
+    lines = [
+        feature(name, "LineString", [[10, 60 + aside], [10.1, 60 + y], [10.3, 60 + y], [10.4, 60 + aside]])
+        for name, aside, y in (("north", 0.05, 0.0001), ("south", -0.05, 0))
+    ]
+    points = [feature(f"HH{n}", "Point", [10.11 + 0.03 * n, 60]) for n in range(7)]
+    (path := tmp_path / "net.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": lines + points})
+    )
+    command.json("import_network", path)
+    assert sum(trench["km"] for trench in command.json("trenches", "net")["trenches"]) == pytest.approx(
+        11.2, abs=0.3
+    )
 
 
 def test_a_dismissal_does_not_cover_a_stretch_that_has_grown_or_gained_a_fiber(command):
@@ -150,12 +190,14 @@ def test_a_new_trench_is_an_alert_once(night):
 
 def test_the_api_lists_and_decides(planner, viewer):
     store(mapped())
-    address, json = "/api/v1/networks/net/trenches/", {"content_type": "application/json"}
+    address, as_json = "/api/v1/networks/net/trenches/", {"content_type": "application/json"}
     assert viewer.get(address).json()["topologies"][0]["mclc_with_trenches"] == 1
     assert viewer.get(f"{address}?min_km=9").json()["trenches"] == []
-    assert planner.post(address, {"decision": "dismiss", "revision": 7}, **json).status_code == 409
+    assert planner.post(address, {"decision": "dismiss", "revision": 7}, **as_json).status_code == 409
     assert viewer.get(address).json()["trenches"][0]["status"] == "undecided"
-    assert planner.post(address, {"decision": "accept"}, **json).json()["trenches"][0]["status"] == "accepted"
+    assert (
+        planner.post(address, {"decision": "accept"}, **as_json).json()["trenches"][0]["status"] == "accepted"
+    )
 
 
 def test_a_search_that_is_given_up_is_not_taken_for_a_clean_map(command, monkeypatch):

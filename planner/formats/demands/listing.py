@@ -21,6 +21,8 @@ class Listing:
     names: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: What was assumed, as sentences. They are shown only if the demands are used.
     remarks: tuple[str, ...] = ()
+    #: For `Topology.demand_assumptions`.
+    assumptions: tuple[str, ...] = ()
 
 
 def is_one_sided(demands: Sequence[Demand]) -> bool:

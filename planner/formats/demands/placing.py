@@ -39,7 +39,10 @@ def placed(
     ends, listings = _Ends(topology, sites), tables or listings
     demands = tuple(demand for listing in listings for demand in _at_routers(listing, ends, report))
     return replace(
-        topology, demands=demands, demands_estimated=any(listing.estimated for listing in listings)
+        topology,
+        demands=demands,
+        demands_estimated=any(listing.estimated for listing in listings),
+        demand_assumptions=tuple(sentence for listing in listings for sentence in listing.assumptions),
     )
 
 

@@ -23,6 +23,10 @@ from planner.formats.tables.body import header_texts, table_below
 
 #: The corner of a matrix whose sources run across the top.
 _TRANSPOSED = re.compile(r"\W*(to|dst|dest\w*|target|egress)\W+(from|src|source|origin|ingress)\b", re.I)
+#: A factor on the unit; and that, or a unit of something else than a rate of bits.
+_FACTOR = re.compile(r"\b(thousands?|millions?) of \S+|[x×] ?1[ ,.]?000\b", re.I)
+_VOLUME = r"[kmgtp]i?b ?(/|per) ?(h|hour|day|week|month|year)|(?-i:[KMGTP]B)"
+_NO_RATE = re.compile(rf"{_FACTOR.pattern}|[(\[] ?({_VOLUME}|%|[km]?pps|erlangs?) ?[)\]]", re.I)
 #: Fewer one-way demands than this may well be meant so.
 _MIN_PATTERN = 3
 
@@ -124,7 +128,14 @@ def _listing(rows: Sequence[Row], column: Column, texts: Sequence[str], context:
         remarks.append(f'{assumed_unit()} If they are not, write "Mb/s" or "Tb/s" in the header or above it.')
     if blank:
         remarks.append(f"left out {counted(len(blank), 'demand')} without a figure: {listed(blank, 5)}.")
-    return Listing(rows[0].source if rows else "", demands, remarks=tuple(remarks))
+    place = rows[0].source if rows else ""
+    if odd := next(
+        filter(None, (_NO_RATE.search(text) for text in texts if bare or _FACTOR.search(text))), None
+    ):
+        cause = f"its demands are in {quoted(odd[0])}, which is not a known unit."
+        context.report.problem(place, f"{cause} Use Mb/s, Gb/s or Tb/s.")
+    doubt = f"Demands without a figure count as 0 Gb/s: {listed(blank, 3)}."
+    return Listing(place, demands, remarks=tuple(remarks), assumptions=(doubt,) * bool(blank))
 
 
 def _states_unit(row: Row, column: Column) -> bool:

@@ -174,7 +174,8 @@ class _Plant:
                 "If one only passes by, give a smaller --snap, or move it on the map.",
             )
             self.report.assume(
-                f"The lines that pass the same site on the map, as at {listed(doubtful[:1])}, are joined there."
+                f"The lines that pass the same site on the map, as at {listed(doubtful[:1])}, are joined there, "
+                "and share no trench there but those that are found."
             )
 
     def _warn_of_idle(self, marks: Sequence[Mark]) -> None:

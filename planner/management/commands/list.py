@@ -31,7 +31,10 @@ class Command(base.Command):
             )
         elif isinstance(subject, Network):
             rows = listing.revisions(subject) if revisions else listing.topologies(subject, archived)
-            known, nothing = 1, f"{subject} has no topology. Store one with import_topology."
+            known, nothing = (
+                1,
+                f"{subject} has no topology in use. Store one with import_topology, or see --archived.",
+            )
         else:
             rows = listing.revisions(subject) if revisions else listing.routings(subject)
             known, nothing = 2, f"{subject} has no routing. Run optimize, or import its routes."
