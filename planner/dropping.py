@@ -47,7 +47,7 @@ def groups(
     given = {topology.name for topology in new.topologies}
     are = {lease: link for lease, link in were.items() if lease[0] not in given}
     are |= {(t.name, link.id): link for t in new.topologies for link in t.links if link.leased}
-    fibers, holding, dropped = {fiber.id for fiber in new.fibers}, defaultdict[str | Lease, set[str]](set), []
+    fibers, holding, dropped = {fiber.id for fiber in new.fibers}, defaultdict[object, set[str]](set), []
     for group in new.risk_groups:
         for member in (*group.fibers, *_leases_in(group, are)):
             holding[member].add(group.id)

@@ -163,7 +163,7 @@ def _outermost_last(degrees: Floats) -> Floats:
     """Put points in the order of their distance from the one that is farthest from the first."""
     points = earth.in_space(degrees)
     tip = points[np.linalg.norm(points - points[0], axis=1).argmax()]
-    return degrees[np.linalg.norm(points - tip, axis=1).argsort()]
+    return np.asarray(degrees[np.linalg.norm(points - tip, axis=1).argsort()])
 
 
 def _drawn(plant: formats.Network) -> list[tuple[formats.Fiber, Floats]]:

@@ -21,6 +21,7 @@ class Migration(migrations.Migration):
                 ),
                 ("demands", models.JSONField()),
                 ("estimated", models.BooleanField()),
+                ("assumptions", models.JSONField(default=list)),
                 ("digest", models.CharField(max_length=64)),
             ],
             options={
@@ -57,6 +58,7 @@ class Migration(migrations.Migration):
                 ("trench", models.JSONField()),
                 ("status", models.CharField(max_length=10)),
                 ("group", models.CharField(blank=True, max_length=200)),
+                ("failure_probability", models.FloatField(null=True)),
                 ("created_at", models.DateTimeField(default=planner.timeline.now)),
                 ("created_by", models.CharField(max_length=200)),
             ],

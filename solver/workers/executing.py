@@ -60,7 +60,7 @@ def _attempt(run: Run, options: Options, monitor: Monitor) -> Run:
         row.baseline = case.topology.in_service
         row.status = Run.Status.CANCELED if monitor.stop.is_set() else Run.Status.SUCCEEDED
         store_result(row)
-        if NightlySettings.of(run.topology).site_failures and not options.site_failures:
+        if row.result and not options.site_failures and NightlySettings.of(run.topology).site_failures:
             row.result["warnings"] = [*row.result.get("warnings", ()), _WITHOUT_SITES]
 
     finished = persistently(lambda: lifecycle.finish(run.pk, conclude))

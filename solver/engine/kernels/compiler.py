@@ -120,7 +120,7 @@ def _load_lightly(kept: Any) -> None:
     from numba.core.runtime.nrt import rtsys
 
     def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # type: ignore[no-untyped-call]
+        rtsys.initialize(context)
         return kept._load_overload(signature, context)
 
     if hasattr(kept, "_load_overload"):
