@@ -1,10 +1,12 @@
-"""Measures the time and the memory that reading a large map takes: python -m benchmarks.maps [FORMAT...]"""
+"""Measures importing a large map, with its search for trenches: python -m benchmarks.maps [FORMAT...]"""
 
 import argparse
 import json
-import resource
+import os
 import sqlite3
 import struct
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -19,8 +21,6 @@ import numpy as np
 import shapefile  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
-
-from planner import formats
 
 LINES, VERTICES_A_LINE = 10_000, 100
 
@@ -116,19 +116,21 @@ WRITERS: dict[str, Callable[[Sequence[_Course]], bytes]] = {
 }
 
 
-def _write(path: Path, format: str, lines: int) -> None:
-    path.write_bytes(WRITERS[format](courses(lines)))
+def _write(path: Path, format: str, lines: int, seed: int) -> None:
+    path.write_bytes(WRITERS[format](courses(lines, seed)))
 
 
-def _read(path: Path) -> tuple[int, float, float]:
-    """Return the fibers, the seconds of processor time, and the peak megabytes of this process."""
-    start = time.process_time()
-    network = formats.read_network([formats.Source(path.name, path.read_bytes())])
-    return (
-        len(network.fibers),
-        time.process_time() - start,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    )
+def _crosscut(home: Path, *arguments: str) -> tuple[float, float]:
+    """Run a command, and return its seconds and its peak megabytes."""
+    env = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"} | {
+        "CROSSCUT_HOME": str(home)
+    }
+    started, command = time.perf_counter(), [sys.executable, "-m", "crosscut", *arguments]
+    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"This failed: crosscut {' '.join(arguments)}")
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
 def main() -> None:
@@ -136,31 +138,36 @@ def main() -> None:
     parser.add_argument(
         "formats", nargs="*", metavar="FORMAT", help=f"of {', '.join(WRITERS)}; by default all"
     )
-    chosen = parser.parse_args().formats or list(WRITERS)
-    if unknown := set(chosen) - WRITERS.keys():
+    parser.add_argument(
+        "--home", type=Path, help="keep the data in this new folder, to look at it with serve"
+    )
+    options = parser.parse_args()
+    if unknown := set(options.formats) - WRITERS.keys():
         parser.error(f"unknown format: {', '.join(sorted(unknown))}")
     print(
-        "| Format | Lines | File (MB) | Fibers | Seconds | Peak (MB) | Time against a quarter |\n"
-        + "|---" * 7
-        + "|"
+        "| Format | Lines | File (MB) | Seconds | Peak (MB) | Time against a quarter |\n" + "|---" * 6 + "|"
     )
-    # Each step has a process of its own, so that no peak of memory is another's.
-    with (
-        TemporaryDirectory() as folder,
-        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
-    ):
-        for format in chosen:
-            path, before = Path(folder) / "map", None
-            for lines in LINES // 4, LINES:
-                pool.submit(_write, path, format, lines).result()
-                fibers, seconds, peak = pool.submit(_read, path).result()
-                growth = f"{seconds / before:.1f}" if before else ""
-                size = path.stat().st_size / 2**20
-                print(
-                    f"| {format} | {lines:,} | {size:.0f} | {fibers:,} | {seconds:.1f} | {peak:.0f} | {growth} |",
-                    flush=True,
-                )
-                before = seconds
+    # The files are written by another process, whose memory the command would otherwise start with.
+    with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        Path(folder).chmod(0o755)  # root runs PostgreSQL as another user
+        home, path = options.home or Path(folder) / "home", Path(folder) / "map"
+        try:
+            _crosscut(home, "list")
+            for seed, format in enumerate(options.formats or WRITERS):
+                before = None
+                for lines in LINES // 4, LINES:
+                    pool.submit(_write, path, format, lines, seed).result()
+                    seconds, peak = _crosscut(
+                        home, "import_network", str(path), "--name", f"{format}-{lines}"
+                    )
+                    size, growth = path.stat().st_size / 2**20, f"{seconds / before:.1f}" if before else ""
+                    print(
+                        f"| {format} | {lines:,} | {size:.0f} | {seconds:.1f} | {peak:.0f} | {growth} |",
+                        flush=True,
+                    )
+                    before = seconds
+        finally:
+            _crosscut(home, "database", "stop")
 
 
 if __name__ == "__main__":

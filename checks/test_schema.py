@@ -33,6 +33,9 @@ def test_no_request_ends_in_a_server_error(installation):
         "--header", f"Authorization: Bearer {token}", "--checks", "not_a_server_error", "--max-examples", "25",
         "--phases", "coverage,fuzzing", "--seed", "1", "--max-redirects", "0", "--suppress-health-check", "all",
     ]  # fmt: skip
-    done = subprocess.run(command, cwd=installation.folder, capture_output=True, text=True)
-
-    assert done.returncode == 0, done.stdout[-6000:] + server.log.with_suffix(".err").read_text()[-6000:]
+    # The routes that take the network away come last.
+    for which in ("--exclude-path-regex", "--include-path-regex"):
+        done = subprocess.run(
+            [*command, which, "/(archive|rename)/$"], cwd=installation.folder, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout[-6000:] + server.log.with_suffix(".err").read_text()[-6000:]

@@ -7,7 +7,6 @@ from solver.engine.traffic.rerouting import optimize_traffic, reroute_to_save
 from solver.engine.traffic.simulation import LinkTraffic, Scenario, Traffic, simulate
 from solver.engine.traffic.simulator import Impact, LinkLoad, Loads, Simulator
 from solver.engine.traffic.staging import tradeoff_for_traffic
-from solver.engine.traffic.tradeoff import curve
 
 __all__ = [
     "Demand",
@@ -19,7 +18,6 @@ __all__ = [
     "Simulator",
     "Traffic",
     "Upgrade",
-    "curve",
     "gravity",
     "optimize_traffic",
     "reroute_to_save",

@@ -15,7 +15,7 @@ from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
 from solver.engine.results import Progress, Stage, Tradeoff
 from solver.engine.traffic.simulation import simulate
-from solver.engine.traffic.tradeoff import curve
+from solver.engine.traffic.sweeping import curve
 
 #: The shares of the time limit for the fewest moves to each MCLC, and for the traffic. The rest is for measuring.
 _FOR_MCLC, _FOR_TRAFFIC = 0.3, 0.6
@@ -46,9 +46,10 @@ def tradeoff_for_traffic(
     )
     known = [plan.routing for plan in first.plans]
     seconds = left_of(_FOR_MCLC + _FOR_TRAFFIC)
-    due = Clock() if seconds is None else Clock(seconds)
-    routings = curve(problem, starts=known, time_limit=seconds, seed=seed, stop=stop, progress=report)
-    hurried, failures = first.ended != "finished" or due.expired, FailureRates.usual(problem)
+    routings, cut_short = curve(
+        problem, starts=known, time_limit=seconds, seed=seed, stop=stop, progress=report
+    )
+    hurried, failures = first.ended != "finished" or cut_short, FailureRates.usual(problem)
 
     def measure(clock: Clock) -> list[Stage]:
         nonlocal hurried

@@ -6,7 +6,15 @@ from itertools import pairwise
 import pytest
 
 from solver.engine import Fiber, InfeasibleError, Link, Problem, Routing, audit
-from solver.engine.traffic import Demand, aims, curve, mover, optimize_traffic, reroute_to_save, upgrade
+from solver.engine.traffic import (
+    Demand,
+    aims,
+    mover,
+    optimize_traffic,
+    reroute_to_save,
+    tradeoff_for_traffic,
+    upgrade,
+)
 from tests.solver.engine import exhaustive, oracle
 from tests.solver.engine.traffic import plain
 
@@ -51,7 +59,7 @@ def test_the_curve_has_the_best_routing_for_each_number_of_moves(seed):
     problem, every = tiny(seed)
     if not every:
         return
-    routings = curve(problem, time_limit=None)
+    routings = [plan.routing for plan in tradeoff_for_traffic(problem, time_limit=None).plans]
     assert problem.in_service not in routings
     if not audit.violations(problem, problem.in_service) and len(problem.in_service.routes) == len(
         every[0][0].routes

@@ -28,20 +28,19 @@ def curve(
     problem: Problem,
     *,
     starts: Sequence[Routing] = (),
-    growth: float = 1.0,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     stop: threading.Event | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> list[Routing]:
+) -> tuple[list[Routing], bool]:
     """Routings within the limits by strictly rising moves, each strictly better than the one before.
 
     Better is by MCLC, then the worst lost traffic, then the worst utilization. The routing in service is
     left out, and if it keeps the limits the first is better than it. `starts` are routings to build
-    on, such as those known to reach each MCLC in the fewest moves.
+    on, such as those known to reach each MCLC in the fewest moves. The flag tells whether time cut any part short.
     """
 
-    def answer(rounds: Rounds) -> list[Routing]:
+    def answer(rounds: Rounds) -> tuple[list[Routing], bool]:
         plans = _Curve(rounds)
         plans.add(feasible.start(rounds.mover, rounds.clock))
         plans.add(best_choice(rounds, _TOP_SHARE).draft)
@@ -53,9 +52,10 @@ def curve(
             for patience in _SWEEPS:
                 plans.sweep(patience)
         live = draft_of(rounds.limits, problem.in_service)
-        return [audited(rounds, choice) for choice in plans.choices if choice.draft != live]
+        found = [audited(rounds, choice) for choice in plans.choices if choice.draft != live]
+        return found, rounds.hurried or rounds.clock.expired
 
-    return in_rounds(answer, Relief(Simulator(problem, growth=growth)), time_limit, seed, stop, progress)
+    return in_rounds(answer, Relief(Simulator(problem)), time_limit, seed, stop, progress)
 
 
 class _Curve:
