@@ -29,7 +29,7 @@ def exported(*names):
 def test_the_replies():
     network = live()
 
-    assert [(fiber.name, fiber.a, fiber.b, fiber.km) for fiber in network.fibers] == [
+    assert [(fiber.id, fiber.a, fiber.b, fiber.km) for fiber in network.fibers] == [
         ("DF-1", "Alby", "Borg", 61.5),
         ("DF-2", "Borg", "Cove", 80.4672),
     ]

@@ -122,12 +122,13 @@ def _edges(circuits: Sequence[Circuit], risks: Risks, context: Context) -> list[
         fiber, cid = edge.fiber, export.text(row.cells, "circuitid")
         if not (fiber.id or row.left_out):
             context.report.problem(row.place, "the circuit has no id.")
-        # The provider is always part of the id. If it were added only to a cid that two providers use,
-        # a new circuit would change the id of an old one.
+        # A cid is unique only within its provider. With the alias, routes follow once it is no longer shared.
         if (provider := export.text(row.cells, "provider")) and not any(c.mapped for c in row.filled("id")):
-            fiber = replace(fiber, id=shortened(f"{cid} ({provider})"))
+            full = shortened(f"{cid} ({provider})")
             if uses[loose(cid)] == 1:
-                fiber = replace(fiber, name=fiber.name or cid, aliases=(*fiber.aliases, cid))
+                fiber = replace(fiber, id=cid, aliases=(*fiber.aliases, full))
+            else:
+                fiber = replace(fiber, id=full)
         edges.append(replace(edge, fiber=fiber, groups=edge.groups + risks.marked((export, row))))
     return edges
 

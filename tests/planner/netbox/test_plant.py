@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from planner import succession
 from planner.formats import InputError
 from planner.formats.netbox import replies
 from planner.revisions import plant_digest
@@ -20,7 +21,7 @@ from tests.planner.netbox.inventory import (
     ring,
 )
 
-FIRST_TWO = {"C1 (Basin)", "C2 (Basin)"}
+FIRST_TWO = {"C1", "C2"}
 
 
 @pytest.fixture(params=[from_api, partial(from_api, old=True), from_files], ids=["api", "old api", "files"])
@@ -35,16 +36,16 @@ def refused(read, *arguments, **options):
 
 
 def cids(network):
-    return sorted(fiber.name for fiber in network.fibers)
+    return sorted(fiber.id for fiber in network.fibers)
 
 
 def test_circuits_are_fibers_between_sites(read):
     network = read([*ring()[:2], Circuit("C3", CAGE, "Reno", distance=(520000, "m"))])
 
     assert spans(network) == {
-        "C1 (Basin)": ("Reno", "Elko", 465.5),
-        "C2 (Basin)": ("Elko", "Ely", 201.168),
-        "C3 (Basin)": ("Ely", "Reno", 520),
+        "C1": ("Reno", "Elko", 465.5),
+        "C2": ("Elko", "Ely", 201.168),
+        "C3": ("Ely", "Reno", 520),
     }
     assert (network.sites[0].id, network.sites[0].lat, network.sites[0].lon) == ("Reno", 39.53, -119.81)
     assert network.assumptions == ()
@@ -68,11 +69,11 @@ def test_every_way_in_and_any_order_give_one_digest(options):
     assert len(set(map(plant_digest, networks))) == 1
 
 
-def test_a_second_provider_with_the_same_cid_changes_no_id(read):
+def test_a_second_provider_with_the_same_cid_takes_no_lightpath(read):
     before, after = read(ring()), read([Circuit("C1", "Ely", "Elko", provider="Sage, Inc."), *ring()])
 
-    assert spans(before).items() < spans(after).items()
-    assert routes(read_links(before, "Link,From,To,Route\nL,Reno,Elko,C1\n")) == {"L": ("C1 (Basin)",)}
+    assert succession.between(before, after).fibers == {"C1": ("C1 (Basin)",)}
+    assert routes(read_links(before, "Link,From,To,Route\nL,Reno,Elko,C1 (Basin)\n")) == {"L": ("C1",)}
     assert routes(read_links(after, 'Link,From,To,Route\nL,Reno,Ely,"C1 (Basin); C1 (Sage, Inc.)"\n')) == {
         "L": ("C1 (Basin)", "C1 (Sage, Inc.)")
     }
@@ -90,11 +91,11 @@ def test_what_is_no_working_fiber_is_left_out_and_named(read):
     network = read(ring() + others)
 
     assert cids(network) == ["C1", "C2", "C3"]
-    assert warned(network, '"P (Basin)"', '--status "Provisioning"')
-    assert warned(network, '"N (Basin)"', '"Nimbus"', "provider's network")
-    assert warned(network, '"W (Basin)"', '"Wavelength"', "--circuit-type")
-    assert warned(network, '"M (Basin)"', "missing end")
-    assert warned(network, '"S (Basin)"', "self-loop")
+    assert warned(network, '"P"', '--status "Provisioning"')
+    assert warned(network, '"N"', '"Nimbus"', "provider's network")
+    assert warned(network, '"W"', '"Wavelength"', "--circuit-type")
+    assert warned(network, '"M"', "missing end")
+    assert warned(network, '"S"', "self-loop")
 
 
 @pytest.mark.parametrize("read", [from_api, from_files])
@@ -102,7 +103,7 @@ def test_a_region_is_no_site_though_one_has_its_name(read):
     network = read([*ring(), Circuit("R", "Reno", ("dcim.region", "Elko", ""))])
 
     assert cids(network) == ["C1", "C2", "C3"]
-    assert warned(network, '"R (Basin)"', "a region")
+    assert warned(network, '"R"', "a region")
 
 
 def test_the_types_that_are_fibers(read):
@@ -136,14 +137,14 @@ def test_ids_can_be_taken_from_other_columns():
     numbered = from_api(ring(), columns={"Slug": "id"})
 
     assert list(spans(network)) == ["C1", "C2", "C3"]
-    assert spans(numbered)["C1 (Basin)"][:2] == ("reno", "elko")
+    assert spans(numbered)["C1"][:2] == ("reno", "elko")
 
 
 def test_a_custom_field_does_not_displace_what_netbox_says(read):
     network = read(ring(fields={"source": "Ely", "fiber_id": "9", "length": 3, "name": "x"}))
 
-    assert spans(network)["C1 (Basin)"] == ("Reno", "Elko", 465.5)
-    assert spans(read(ring(distance=None, fields={"length_km": 470})))["C1 (Basin)"][2] == 470
+    assert spans(network)["C1"] == ("Reno", "Elko", 465.5)
+    assert spans(read(ring(distance=None, fields={"length_km": 470})))["C1"][2] == 470
 
 
 @pytest.mark.parametrize(
@@ -258,7 +259,7 @@ def test_other_tables_can_stand_beside_the_exports():
     network = plant([*exports(ring()).values(), ducts, links])
 
     assert groups(network) == {"pass": FIRST_TWO}
-    assert routes(network) == {"L": ("C1 (Basin)", "C2 (Basin)")}
+    assert routes(network) == {"L": ("C1", "C2")}
 
 
 def test_circuits_beside_a_plant_or_on_one_are_still_links():
