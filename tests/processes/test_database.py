@@ -101,7 +101,10 @@ def test_data_of_another_major_version_is_refused_with_the_way_across(installati
 
 
 def test_the_backup_of_every_release_still_opens(installation):
-    """Each dump holds the network `square`, planned for one night, with its proposal adopted."""
+    """Each dump holds the network `square`, planned for one night, with its proposal adopted.
+
+    From 0.2.0 on it also holds `mapped` as "drawn": with its trench accepted, demands, a renamed fiber, and archived.
+    """
     assert DUMPS
     (unchanged := installation.folder / "net.json").write_text(json.dumps(plant_only(square())))
     for dump in DUMPS:
@@ -114,3 +117,12 @@ def test_the_backup_of_every_release_still_opens(installation):
         assert installation.json("configure", "net")[0]["target_mclc"] == 2
         assert installation.json("import_network", unchanged)[0]["changed"] is False
         assert installation.json("reoptimize")[0]["outcome"] == "unchanged"
+        if dump.stem != "0.1.0":
+            installation.run("archive", "drawn", "--undo")
+            (trench,) = installation.json("trenches", "drawn")[0]["trenches"]
+            (traffic,) = installation.json("traffic", "drawn")
+            assert (trench["status"], traffic["routes"]["L1"], traffic["total_gbps"]) == (
+                "accepted",
+                ["coast"],
+                100,
+            )
