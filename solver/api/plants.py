@@ -27,7 +27,7 @@ class PlantViewSet(viewsets.GenericViewSet[Network]):
     lookup_value_regex = "[^/]+"
 
     @extend_schema(request=BatchSerializer, responses=dict.fromkeys((200, 201), OpenApiTypes.OBJECT))
-    @action(detail=True, methods=["post"])
+    @action(detail=True, methods=["post"], serializer_class=BatchSerializer)
     def edits(self, request: Request, name: str) -> Response:
         """Make several edits as one revision. The answer is an import's, with each topology's `verdicts`."""
         batch = BatchSerializer.read(request.data)
@@ -44,7 +44,7 @@ class PlantViewSet(viewsets.GenericViewSet[Network]):
         return response
 
     @extend_schema(parameters=[serializers.ReachQuery], responses=OpenApiTypes.OBJECT)
-    @action(detail=True)
+    @action(detail=True, serializer_class=serializers.TrenchDecisionSerializer)
     def trenches(self, request: Request, name: str) -> Response:
         """What `trenches --json` prints."""
         return Response(_survey(name, Reach(**serializers.ReachQuery.read(request.query_params))))

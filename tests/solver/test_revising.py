@@ -79,6 +79,12 @@ def test_one_bad_edit_stores_none(planner, bad, status, words):
     assert (answer.status_code, words in answer.text, numbers()) == (status, True, (1, 1))
 
 
+def test_the_routes_describe_themselves(planner):
+    store(square())
+    for route, field in (("edits", "edits"), ("trenches", "decision")):
+        assert field in planner.options(f"/api/v1/networks/net/{route}/").json()["actions"]["POST"]
+
+
 def test_a_batch_starts_a_topology(planner):
     store(square())
     new = {"part": "links", "topology": "edge", "values": {"id": "L1", "a": "C", "b": "D", "route": ["CD"]}}
