@@ -16,7 +16,7 @@ _READING_MILLISECONDS = 4000
 _DRAWN = """() => document.querySelector('main h1')
     && [...document.querySelectorAll('main .dash-graph')].every((g) => g.querySelector('.point'))
     && (!location.pathname.match(/(topologies|networks).\\d+$|history|compare/) || document.querySelector('.point'))
-    && (!location.pathname.match(/^.(runs)?$/) || document.querySelector('.ag-row'))"""
+    && (!location.pathname.match(/^.(runs)?$/) || document.querySelector('.ag-row, main h2'))"""
 
 
 def _seconds(page: Page, path: str) -> float:

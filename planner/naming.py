@@ -141,7 +141,8 @@ class Names:
         for fiber in self._plant.fibers:
             a, b = self("site", fiber.a), self("site", fiber.b)
             ends = _letters(a + b), _letters(b + a)
-            if _OPAQUE.search(fiber.id) or (fiber.name and fiber.id.isdecimal()):
+            is_part = fiber.id.startswith(f"{fiber.name}:")  # of a map's line, and its id repeats its ends
+            if _OPAQUE.search(fiber.id) or (fiber.name and (is_part or fiber.id.isdecimal())):
                 says_more = fiber.name and _letters(fiber.name) not in ends
                 names[fiber.id] = f"{fiber.name} ({a} – {b})" if says_more else f"{a} – {b}"
             elif fiber.name and fiber.name != fiber.id:
