@@ -78,7 +78,7 @@ class RiskGroups:
                 places.get(doubtful[0], ""), f"{remark} Part the groups of a list with semicolons."
             )
             assume(f"The name {quoted(doubtful[0])} and any like it stand for one risk group each.")
-        if twins := _lookalikes(self._spellings.values(), counts):
+        if twins := _lookalikes(self._spellings.values(), {n for n in counts if not self._is_declared(n)}):
             pair = f"{quoted(twins[0])} and {quoted(twins[1])}"
             remark = (
                 f"the risk groups {pair} look alike, but were read as two. If they are one, spell them alike."
