@@ -145,11 +145,17 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
     kept -= {key for key in redrawn if before[key].geometry in are or after[key].geometry in were}
     gone = [fiber for key, fiber in before.items() if key not in kept and fiber.id not in is_known]
     fresh = [fiber for key, fiber in after.items() if key not in kept and fiber.id not in was_known]
-    if not (gone and fresh):
+    # An alias says which fiber is which, whatever their ends and lengths suggest.
+    old_ids, arrived = {fiber.id for fiber in old.fibers}, {fiber.id: {fiber.a, fiber.b} for fiber in fresh}
+    known = {f.id: alias for f in gone for alias in f.aliases if arrived.get(alias) == {f.a, f.b}}
+    gone, taken = [fiber for fiber in gone if fiber.id not in known], set(known.values())
+    fresh = [fiber for fiber in fresh if fiber.id not in taken and old_ids.isdisjoint(fiber.aliases)]
+    if not ((gone and fresh) or known):
         return Succession()
     lasting = set().union(*(ends for _, ends in before)) & set().union(*(ends for _, ends in after))
     olds, news = _chains(gone, lasting), _chains(fresh, lasting)
     heirs: dict[str, set[tuple[str, ...]]] = defaultdict(set)
+    heirs.update({key: {(alias,)} for key, alias in known.items()})
     for ends, chains in olds.items():
         for was, now in _pairs(chains, news.get(ends, [])):
             for fiber in was:

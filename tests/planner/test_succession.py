@@ -104,3 +104,12 @@ def test_a_group_that_is_lost_with_the_renumbering_is_missed():
     for fiber in network["fibers"]:
         fiber["id"] += "x"
     assert "risk group duct no longer count as failing together" in store(network).warnings[1]
+
+
+def test_an_alias_tells_apart_two_providers_circuits_that_are_alike():
+    both = plant(("F1 (Acme)", "A", "B", 30), ("F1 (Beta)", "A", "B", 30))
+    acme, beta = (
+        Network("", fibers=(Fiber("F1", "A", "B", 30, aliases=(fiber.id,)),)) for fiber in both.fibers
+    )
+    assert between(acme, both).fibers == {"F1": ("F1 (Acme)",)}
+    assert not between(both, beta)
