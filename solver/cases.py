@@ -8,6 +8,7 @@ from planner.errors import NotFoundError
 from planner.naming import Names
 from solver import engine
 from solver.conversion import problem_of
+from solver.engine.traffic import Traffic, simulate
 from solver.models import Evaluation
 
 
@@ -34,6 +35,11 @@ class Case:
     @cached_property
     def names(self) -> Names:
         return Names(self.plant, self.in_service.links)
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        """Of the routing in service, over single failures. Every plan of a run is compared with it."""
+        return simulate(self.problem, self.problem.in_service, time_limit=None)
 
     @classmethod
     def load(

@@ -34,7 +34,7 @@ def violations(problem: Problem, routing: Routing) -> list[str]:
 
 def insist(problem: Problem, routing: Routing, maker: str) -> None:
     """A plan that breaks a limit or leaves a link down is a bug of its maker, and must not get out."""
-    down = [f"{k.id} has no route." for k in problem.links if k.needs_route and k.id not in routing.routes]
+    down = [f"{link} has no route." for link in problem.down(routing)]
     if broken := [*violations(problem, routing), *down]:
         raise RuntimeError(f"{maker} returned a routing that breaks a limit: {broken[0]}")
 

@@ -13,6 +13,7 @@ from solver.engine.errors import OptionError, listing
 from solver.engine.metrics.bound import upper_bound
 from solver.engine.metrics.survivability import measure
 from solver.engine.problem import Problem
+from solver.engine.progress import Relay
 from solver.engine.records import Routing
 from solver.engine.results import Plan, Progress, Survivability
 
@@ -76,35 +77,25 @@ def optimize(
     check_options(algorithm, rounds, exact)
     audit.refuse_clashes(problem)
     loading.to_search()
-    job = _Job(problem, algorithm, seed, rounds, exact)
-
-    def tick() -> None:
-        if progress is not None:
-            progress(job.progress())
-
-    return run(job.plan, time_limit, stop, tick)
+    relay = Relay(progress)
+    return run(_Job(problem, algorithm, seed, rounds, exact, relay).plan, time_limit, stop, relay.tick)
 
 
 class _Job:
-    def __init__(self, problem: Problem, algorithm: str, seed: int, rounds: int | None, exact: bool) -> None:
-        self._problem, self._algorithm = problem, algorithm
+    def __init__(
+        self, problem: Problem, algorithm: str, seed: int, rounds: int | None, exact: bool, relay: Relay
+    ) -> None:
+        self._problem, self._algorithm, self._relay = problem, algorithm, relay
         self._seed, self._rounds, self._exact = seed, rounds, exact
-        self._latest, self._clock = Progress("routing", 0.0), Clock()
-
-    def progress(self) -> Progress:
-        return replace(self._latest, seconds=self._clock.elapsed)
-
-    def _report(self, progress: Progress) -> None:
-        self._latest = progress
 
     def plan(self, clock: Clock) -> Plan:
-        self._clock, problem = clock, self._problem
+        problem = self._problem
         with clock.overtime(GRACE_SECONDS) as grace:
             bound = upper_bound(problem, clock)
             if bound == 0:
                 feasible.refuse_unjoined(problem)
             if self._algorithm == "search":
-                outcome = Search(problem, bound, self._seed, clock, grace, self._report).run()
+                outcome = Search(problem, bound, self._seed, clock, grace, self._relay.report).run()
                 routing, bound, reached = outcome.routing, outcome.upper_bound, outcome.seconds_to_mclc
                 found = measure(problem, routing, grace, outcome.best.witness)
                 if found.min_cuts is None and outcome.best.min_cuts < math.inf:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from solver.engine.errors import InvalidProblemError, OptionError, listing
+from solver.engine.libraries import nx
 from solver.engine.records import Constraints, Demand, Fiber, Link, RiskGroup, Routing
 
 RiskKind = Literal["fiber", "risk group", "leased link", "site"]
@@ -152,6 +153,16 @@ class Problem:
         return tuple(link for link in self.links if link.leased)
 
     @cached_property
+    def lease_km(self) -> tuple[float | None, ...]:
+        """For each leased link, the plant's shortest way between its ends over the fibers of known length."""
+        if not self.leases:
+            return ()
+        plant: nx.MultiGraph[str] = nx.MultiGraph()
+        plant.add_nodes_from(self.sites)
+        plant.add_weighted_edges_from((f.a, f.b, f.km) for f in self.fibers if f.km is not None)
+        return tuple(nx.single_source_dijkstra_path_length(plant, link.a).get(link.b) for link in self.leases)
+
+    @cached_property
     def risks(self) -> tuple[str, ...]:
         """The ids of all that can fail: fibers, risk groups, leased links, then sites if they can.
 
@@ -250,6 +261,10 @@ class Problem:
     def working(self, routing: Routing) -> list[Link]:
         """The links that are up while nothing has failed."""
         return [link for link in self.links if link.id in routing.routes or not link.needs_route]
+
+    def down(self, routing: Routing) -> tuple[str, ...]:
+        """The ids of the other links: those that need a route and have none."""
+        return tuple(link.id for link in self.links if link.needs_route and link.id not in routing.routes)
 
     def link_risks(self, link: Link, routing: Routing) -> Sequence[int]:
         """The numbers of the risks that take down a working link, ascending."""

@@ -10,6 +10,8 @@ from planner.phrases import counted, named
 from solver import engine
 from solver.cases import Case
 from solver.engine import traffic
+from solver.engine.advice import phrases
+from solver.engine.advice.phrases import rate as rate
 
 MODEL = (
     "Traffic takes the shortest paths by IGP metric, split equally (ECMP). RSVP-TE and segment-routing policies are "
@@ -33,7 +35,8 @@ def require(case: Case) -> None:
 
 
 def worst(case: Case, routes: engine.Routing) -> Worst:
-    found = traffic.simulate(case.problem, routes, time_limit=None)
+    live = routes == case.problem.in_service
+    found = case.traffic if live else traffic.simulate(case.problem, routes, time_limit=None)
     return Worst(found.worst_lost_gbps, found.worst_utilization)
 
 
@@ -60,12 +63,7 @@ def of_down(down: Mapping[str, str], names: Names) -> list[str]:
 
 
 def percent(share: float | None) -> str:
-    """Rounded up, or a link that is just over would be shown as full."""
-    return "not known" if share is None else f"{math.ceil(round(100 * share, 6)):,}%"
-
-
-def rate(gbps: float) -> str:
-    return f"{gbps:,.0f} Gb/s" if gbps >= 100 else f"{gbps:.3g} Gb/s"
+    return "not known" if share is None else phrases.percent(share)
 
 
 def failure(risks: Any, names: Names) -> str:

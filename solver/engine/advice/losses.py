@@ -1,9 +1,9 @@
 """What a given set of failures takes down."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from solver.engine.advice.phrases import percent, rate
 from solver.engine.metrics.cuts import parts_over, surviving
 from solver.engine.problem import Problem
 from solver.engine.records import Routing
@@ -46,12 +46,11 @@ def traffic_sentence(problem: Problem, impact: Impact) -> str:
     """Whether the traffic fits: "L2 is overloaded, at 120%." It says so where a capacity is not known."""
     clauses = []
     if impact.lost_gbps:
-        clauses.append(f"{_gbps(impact.lost_gbps)} of traffic has no path")
+        clauses.append(f"{rate(impact.lost_gbps)} of traffic has no path")
     if impact.gbps_at_failed_routers:
-        clauses.append(f"{_gbps(impact.gbps_at_failed_routers)} from or to the failed routers is lost")
+        clauses.append(f"{rate(impact.gbps_at_failed_routers)} from or to the failed routers is lost")
     if impact.max_utilization is not None:
-        # Rounded up, or a link that is just over would be shown at 100%.
-        fullest = f"{math.ceil(round(100 * impact.max_utilization, 6)):,}%"
+        fullest = percent(impact.max_utilization)
         verb = "are overloaded, at up to" if len(impact.overloaded) > 1 else "is overloaded, at"
         over = f"{problem.called('link', impact.overloaded, 4)} {verb} {fullest}"
         opening = "the fullest link is at" if clauses else "The fullest link is at"
@@ -62,7 +61,3 @@ def traffic_sentence(problem: Problem, impact: Impact) -> str:
             f"{opening} on {problem.called('link', unrated, 4)} cannot be judged without a capacity"
         )
     return f"{'; '.join(clauses)}."
-
-
-def _gbps(amount: float) -> str:
-    return f"{amount:,.0f} Gb/s" if amount >= 100 else f"{amount:.3g} Gb/s"

@@ -111,8 +111,7 @@ class Migration:
         """
         if self._simulator is None:
             return None
-        link, today = self.links[move].id, self.routing(state).routes
-        dark = {k.id for k in self.problem.links if k.needs_route and k.id not in today}
+        link, dark = self.links[move].id, set(self.problem.down(self.routing(state)))
         before, during = self._simulator.impact(dark), self._simulator.impact(dark ^ {link})
         return during, tuple(
             k for k, share in during.overloaded.items() if share > before.overloaded.get(k, 1)

@@ -1,5 +1,6 @@
 """Phrases that the sentences of the advice share."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 
@@ -10,6 +11,15 @@ from solver.engine.problem import Problem
 def counted(count: int, noun: str) -> str:
     """A number with its noun: "1 link", or "1,200 links"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """Rounded up, or a link that is just over would be shown as full."""
+    return f"{math.ceil(round(100 * share, 6)):,}%"
+
+
+def rate(gbps: float) -> str:
+    return f"{gbps:,.0f} Gb/s" if gbps >= 100 else f"{gbps:.3g} Gb/s"
 
 
 def did_you_mean(wrong: str, known: Iterable[str]) -> str:

@@ -1,6 +1,5 @@
 """The difference between two routings as a list of steps, in the safest order that can be found."""
 
-import math
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +9,7 @@ from itertools import accumulate
 from solver.engine import loading
 from solver.engine.advice.migration import Migration
 from solver.engine.advice.ordering import OrderSearch
+from solver.engine.advice.phrases import percent
 from solver.engine.clock import Clock, run
 from solver.engine.errors import OutOfTimeError
 from solver.engine.metrics.cuts import parts
@@ -110,9 +110,9 @@ def _step(
     risks = list(_obstacles(migration, state, move))
     impact, overloaded = migration.traffic(state, move) or (None, ())
     if impact and overloaded:
-        fullest = math.ceil(round(100 * impact.overloaded[overloaded[0]], 6))
+        fullest = percent(impact.overloaded[overloaded[0]])
         risks.append(
-            f"The traffic overloads {problem.called('link', overloaded, 4)} meanwhile, up to {fullest:,}%."
+            f"The traffic overloads {problem.called('link', overloaded, 4)} meanwhile, up to {fullest}."
         )
     if start is not None and after is not None and after < start:
         risks.append(f"MCLC is {after} after this step, below the {start} at the start.")

@@ -17,6 +17,7 @@ from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
+from solver.engine.progress import Relay
 from solver.engine.records import Routing
 from solver.engine.results import Progress, Stage, Tradeoff
 
@@ -51,35 +52,24 @@ def tradeoff(
     """
     audit.refuse_clashes(problem)
     loading.to_trace()
-    job = _Job(problem, failures or FailureRates.usual(problem), seed)
-
-    def tick() -> None:
-        if progress is not None:
-            progress(job.progress())
-
-    return run(job.curve, time_limit, stop, tick)
+    relay = Relay(progress)
+    job = _Job(problem, failures or FailureRates.usual(problem), seed, relay)
+    return run(job.curve, time_limit, stop, relay.tick)
 
 
 class _Job:
-    def __init__(self, problem: Problem, failures: FailureRates, seed: int) -> None:
+    def __init__(self, problem: Problem, failures: FailureRates, seed: int, relay: Relay) -> None:
         self._problem, self._failures, self._seed = problem, failures, seed
         self._limits = Limits(problem)
         # A plan may use any risk, so all need a probability.
         self._chances = failures.probabilities(problem, range(len(problem.risks)))
-        self._latest, self._clock = Progress("routing", 0.0), Clock()
+        self._relay, self._clock = relay, Clock()
         #: Whether the clock may have had a say in the result.
         self._hurried = False
 
-    def progress(self) -> Progress:
-        return replace(self._latest, seconds=self._clock.elapsed)
-
-    def _report(self, progress: Progress) -> None:
-        self._latest = progress
-
     def curve(self, clock: Clock) -> Tradeoff:
         self._clock, problem, live = clock, self._problem, self._problem.in_service
-        down = len(problem.working(live)) < len(problem.links)
-        sound = bool(live.routes) and not down and not audit.violations(problem, live)
+        sound = bool(live.routes) and not problem.down(live) and not audit.violations(problem, live)
         with clock.overtime(GRACE_SECONDS) as grace, ThreadPoolExecutor(_THREADS) as threads:
             measuring = threads.submit(self._in_service, grace)
             tracing, began = self._trace(clock, grace)
@@ -121,7 +111,7 @@ class _Job:
         if bound == 0:
             feasible.refuse_unjoined(self._problem)
         with clock.portion(clock.remaining * _TRACING_SHARE) as part:
-            tracing = Tracing(self._limits, bound, self._chances, self._seed, part, grace, self._report)
+            tracing = Tracing(self._limits, bound, self._chances, self._seed, part, grace, self._relay.report)
             began = clock.elapsed
             tracing.run()
             self._hurried |= part.expired
@@ -149,7 +139,7 @@ class _Job:
         """Measure the plans that matter most first. If time runs out, the others are left out."""
         if not points:
             return []
-        self._report(replace(self._latest, stage="measuring the plans"))
+        self._relay.report(replace(self._relay.latest, stage="measuring the plans"))
         frontier, estimates = tracing.frontier, [(point.mclc, point.chance) for point in points]
         likely = points[recommend(estimates, frontier.curve()[0].chance)]
         key = [likely, frontier.fewest(points[-1].mclc), points[0], points[-1]]

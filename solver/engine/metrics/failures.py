@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from solver.engine.errors import InvalidProblemError, OptionError, listing
-from solver.engine.libraries import nx
 from solver.engine.problem import Problem
 
 HOURS_A_YEAR = 365 * 24
@@ -57,7 +56,7 @@ class FailureRates:
             for fiber in problem.fibers
         ]
         own += [group.failure_probability for group in problem.risk_groups]
-        own += [self.by_length(km) for km in _lengths_of_leases(problem)]
+        own += [self.by_length(km) for km in problem.lease_km]
         own += [None] * (len(problem.risks) - len(own))
         own = [self.fallback if probability is None else probability for probability in own]
         if unknown := [problem.risks[risk] for risk in sorted(needed) if own[risk] is None]:
@@ -75,12 +74,3 @@ class FailureRates:
             return None
         down_per_up = km / 1000 * self.cuts_per_1000_km * self.repair_hours / HOURS_A_YEAR
         return down_per_up / (1 + down_per_up)
-
-
-def _lengths_of_leases(problem: Problem) -> list[float | None]:
-    if not problem.leases:
-        return []
-    plant: nx.MultiGraph[str] = nx.MultiGraph()
-    plant.add_nodes_from(problem.sites)
-    plant.add_weighted_edges_from((f.a, f.b, f.km) for f in problem.fibers if f.km is not None)
-    return [nx.single_source_dijkstra_path_length(plant, link.a).get(link.b) for link in problem.leases]

@@ -63,7 +63,7 @@ def measure(
         unavoidable_cuts=unavoidable,
         next_cuts=next_cuts,
         weakest=weakest,
-        down=tuple(link.id for link in problem.links if link.needs_route and link.id not in routing.routes),
+        down=problem.down(routing),
         total_km=round(sum(lengths), 3) if lengths else None,
         unmeasured_fibers=len({fiber.id for fiber in used if fiber.km is None}),
     )

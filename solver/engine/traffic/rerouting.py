@@ -10,6 +10,7 @@ from solver.engine.clock import Clock, run
 from solver.engine.metrics.survivability import measure, smallest_cut
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
 from solver.engine.problem import Problem
+from solver.engine.progress import Relay
 from solver.engine.records import Routing
 from solver.engine.results import Plan, Progress
 from solver.engine.traffic.aims import Aim, Relief, Thrift
@@ -105,21 +106,13 @@ def in_rounds(
     """Run a search under one time limit, and call `progress` from this thread meanwhile."""
     audit.refuse_clashes(aim.simulator.problem)
     loading.to_relieve()
-    latest, running = Progress("routing", 0.0), Clock()
-
-    def report(now: Progress) -> None:
-        nonlocal latest
-        latest = now
+    relay = Relay(progress)
 
     def work(clock: Clock) -> T:
         with clock.overtime(GRACE_SECONDS) as grace:
-            return answer(Rounds(aim, seed, clock, grace, report))
+            return answer(Rounds(aim, seed, clock, grace, relay.report))
 
-    def tick() -> None:
-        if progress is not None:
-            progress(replace(latest, seconds=running.elapsed))
-
-    return run(work, time_limit, stop, tick)
+    return run(work, time_limit, stop, relay.tick)
 
 
 def audited(rounds: Rounds, choice: Choice) -> Routing:

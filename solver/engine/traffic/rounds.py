@@ -62,7 +62,7 @@ class Choice:
 def draft_of(limits: Limits, routing: Routing) -> Draft | None:
     """None if the routing leaves a link down or breaks a limit."""
     problem = limits.problem
-    if len(problem.working(routing)) < len(problem.links) or audit.violations(problem, routing):
+    if problem.down(routing) or audit.violations(problem, routing):
         return None
     tuned = routing.wavelengths if problem.constraints.continuity else {}
     if any(wavelength > limits.wavelengths for wavelength in tuned.values()):

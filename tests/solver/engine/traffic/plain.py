@@ -6,9 +6,8 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
-from solver.engine import Routing
 from solver.engine.traffic import Demand
-from tests.solver.engine import exhaustive, oracle
+from tests.solver.engine import oracle
 
 #: Sums of the last three tie as decimals, and not as floats.
 _METRICS = ([1], [1, 2, 3], [0.1, 0.2, 0.3])
@@ -87,16 +86,3 @@ def harm(problem, routing, cache=None):
     every = states(problem, routing, cache=cache).values()
     worst = max(fullest(problem, load) or 0 for load, _, _ in every)
     return -oracle.mclc(problem, routing), max(lost for _, lost, _ in every), worst
-
-
-def routings(problem):
-    """Every routing within the limits, with its fewest moves."""
-    links = oracle.routed(problem)
-    names = [link.id for link in links]
-    colors = itertools.product((1, 2, 3), repeat=len(names)) if problem.constraints.continuity else [()]
-    colorings = [dict(zip(names, coloring, strict=False)) for coloring in colors]
-    for choice in itertools.product(*(exhaustive.allowed_paths(problem, link) for link in links)):
-        routes = dict(zip(names, choice, strict=True))
-        moves = [m for c in colorings if (m := exhaustive.moves(problem, Routing(routes, c))) is not None]
-        if moves:
-            yield Routing(routes), min(moves)

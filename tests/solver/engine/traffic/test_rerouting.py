@@ -31,7 +31,7 @@ LOPSIDED = Problem(
 def tiny(seed):
     """A problem, and each routing within its limits with its moves and its harm."""
     problem, loads = plain.loaded(exhaustive.tiny_problem(seed, 150, operated=seed % 2), seed), {}
-    return problem, [(r, moves, plain.harm(problem, r, loads)) for r, moves in plain.routings(problem)]
+    return problem, [(r, moves, plain.harm(problem, r, loads)) for r, moves in exhaustive.routings(problem)]
 
 
 def rank(problem, routing, moves):
