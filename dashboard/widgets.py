@@ -96,9 +96,7 @@ def import_report(report: ImportReport, *more: Any) -> list[Any]:
     if report.lightpaths_touched:
         rows = [(touched.topology, touched.link, touched.effect) for touched in report.lightpaths_touched]
         columns = {"Topology": 120, "Link": 120, "What happens to it": 400}
-        parts.append(
-            card("Lightpaths in service that this touches", grid("touched", columns, rows, most=5, wrap=True))
-        )
+        parts.append(card("Lightpaths in service that this touches", grid("touched", columns, rows, most=5)))
     return parts
 
 
@@ -179,12 +177,10 @@ def cell(
     }
 
 
-def grid(
-    name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10, wrap: bool = False
-) -> Any:
+def grid(name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10) -> Any:
     """A sortable table. `columns` has each header's least width, and a row one value or `cell` a column.
 
-    It shows `most` rows at a time. With `wrap`, a row grows to show all of its text, and the others are on pages.
+    It shows `most` rows a page, and a row grows to show all of its text.
     """
     data = [
         {
@@ -197,16 +193,9 @@ def grid(
         {"field": str(n), "headerName": header, "minWidth": width, "flex": width}
         for n, (header, width) in enumerate(columns.items())
     ]
-    paged = {
-        "domLayout": "autoHeight",
-        "pagination": True,
-        "paginationPageSize": most,
-        "paginationPageSizeSelector": False,
-        "suppressPaginationPanel": len(data) <= most,
-    }
     return dag.AgGrid(
         id=name,
-        className="wrapping" if wrap else "",
+        className="wrapping",
         rowData=data,
         columnDefs=definitions,
         defaultColDef={
@@ -214,18 +203,22 @@ def grid(
             "cellDataType": False,
             "comparator": {"function": "byOrder"},
             "wrapHeaderText": True,
-            "wrapText": wrap,
-            "autoHeight": wrap,
+            "wrapText": True,
+            "autoHeight": True,
         },
         dashGridOptions={
             "rowHeight": 34,
             "headerHeight": 42,
             "enableCellTextSelection": True,
             "animateRows": False,
-            **(paged if wrap else {}),
+            "domLayout": "autoHeight",
+            "pagination": True,
+            "paginationPageSize": most,
+            "paginationPageSizeSelector": False,
+            "suppressPaginationPanel": len(data) <= most,
         },
         eventListeners={"cellKeyDown": ["followOnEnter(params)"]},
-        style={"height": None if wrap else 46 + 34 * max(min(len(data), most), 2)},
+        style={"height": None},
     )
 
 

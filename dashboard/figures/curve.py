@@ -30,10 +30,10 @@ def curve(
     dots: Sequence[Dot], live: Dot | None, recommended: Dot | None, shown: Dot | None, *, utilization: bool
 ) -> dict[str, Any]:
     """`dots` are the plans by rising moves. `shown` is the routing that is being compared, on the curve or not."""
-    line = [*[live] * (live is not None), *dots]
+    line = [dot for dot in (live, *dots) if dot is not None]
     every = [dot for dot in (*line, shown) if dot is not None]
     traces = [
-        _trace([dot for dot in line if dot], "Best plan for so many moves", "circle", 8, style.BLUE)
+        _trace(line, "Best plan for so many moves", "circle", 8, style.BLUE)
         | {"mode": "lines+markers", "line": {"color": style.BLUE, "width": 2}},
         *(
             _trace([dot], name, symbol, size, color)
@@ -45,8 +45,7 @@ def curve(
             if dot is not None
         ),
     ]
-    on_line = [dot for dot in line if dot]
-    steps = [*on_line[:1], *(dot for before, dot in pairwise(on_line) if dot.mclc != before.mclc)]
+    steps = [*line[:1], *(dot for before, dot in pairwise(line) if dot.mclc != before.mclc)]
     most = max([1, *(dot.moves for dot in every)])
     grid = {"gridcolor": "#eceef1", "zeroline": False, "automargin": True, "fixedrange": True}
     moves = {

@@ -288,7 +288,7 @@ def _moves(view: View, names: Names, moves: list[tuple[formats.Link, formats.Lin
         [cell(names("link", a.id), names.ends(a), to=view.but(link=a.id)), route(a), route(b)]
         for a, b in moves
     ]
-    grid = widgets.grid("moved", {"Link": 150, "Old route": 300, "New route": 300}, rows, most=20, wrap=True)
+    grid = widgets.grid("moved", {"Link": 150, "Old route": 300, "New route": 300}, rows, most=20)
     return widgets.card("Lightpaths that differ", grid, about="Click a link to see it alone on the map.")
 
 

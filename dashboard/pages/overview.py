@@ -60,9 +60,7 @@ def page(view: View) -> Page:
             dmc.SimpleGrid([widgets.tile(*t) for t in tiles], id="tiles", cols={"base": 2, "md": 4}),
             "children",
         ),
-        shown.live(
-            widgets.grid("standings", _COLUMNS, rows, most=25, wrap=True), "rowData", "dashGridOptions"
-        ),
+        shown.live(widgets.grid("standings", _COLUMNS, rows, most=25), "rowData", "dashGridOptions"),
         widgets.note(f"{widgets.EXPLANATIONS['mclc']} Minimum cuts: {widgets.EXPLANATIONS['min_cuts']}"),
     ]
     return shown

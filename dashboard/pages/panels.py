@@ -115,7 +115,7 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     ]
     total = sentences.cut_count(scene.evaluation.min_cuts, scene.evaluation.min_cuts_at_least)
     return [
-        widgets.grid("cuts", {"Failing together": 260, "Cuts off": 130}, rows, most=5, wrap=True),
+        widgets.grid("cuts", {"Failing together": 260, "Cuts off": 130}, rows, most=5),
         widgets.note(
             f"{total} in all, the worst first. Consecutive spans that drop the same links are one row. Click one to "
             "fail it on the map. An unavoidable cut splits the plant itself, so that no routing survives it."
@@ -125,7 +125,7 @@ def _cuts(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
 
 def _fullest_after(scene: Scene) -> dict[str, str]:
     """By risk, what its failure does to the traffic; nothing without demands."""
-    found = traffic.simulated(scene)
+    found = scene.traffic
     return {
         risk: f"fullest link {loads.percent(scenario['max_utilization'])}"
         for scenario in (found["worst_scenarios"] if found else ())
@@ -167,7 +167,6 @@ def _risks(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
             {"Risk": 170, "Alone it drops": 130, "Of min. cuts": 70, "Of outages": 80},
             rows,
             most=5,
-            wrap=True,
         ),
         widgets.note(
             "The share of the minimum cuts that a risk is in, and of the outage time during which it is down."

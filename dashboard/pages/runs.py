@@ -69,9 +69,7 @@ def list_page(view: View) -> Page:
         widgets.heading("Runs", f"The latest {_LISTED}, newest first.", [picker, night]),
         shown.live(dmc.Box(stalled, id="stalled"), "children"),
         _form(topology, kind) if session.can_plan() else None,
-        shown.live(
-            widgets.grid("runs", _COLUMNS, map(_row, rows), most=15, wrap=True), "rowData", "dashGridOptions"
-        ),
+        shown.live(widgets.grid("runs", _COLUMNS, map(_row, rows), most=15), "rowData", "dashGridOptions"),
     ]
     return shown
 

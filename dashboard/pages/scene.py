@@ -1,6 +1,8 @@
 """Which routing an address shows, and on which state of the inventory."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from dashboard import widgets
 from dashboard.navigation import View
@@ -8,10 +10,15 @@ from planner import formats, routings
 from planner.errors import NotFoundError
 from planner.models import Adoption, NetworkRevision, Routing, TopologyRevision
 from planner.phrases import counted, named
+from solver import capacity
 from solver.cases import Case
+from solver.errors import REFUSALS
 from solver.models import Evaluation, Point
+from solver.options import Options
 from solver.standing import evaluations, terms
 from solver.standing.overview import Standing
+
+_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,16 @@ class Scene:
     evaluation: Evaluation | None
     #: The point of history, if it is the past that is shown.
     point: Point | None = None
+
+    @cached_property
+    def traffic(self) -> dict[str, Any] | None:
+        """Under every single failure; None without demands or a routing, or if it takes too long."""
+        if not self.case.problem.demands or self.routing is None:
+            return None
+        try:
+            return capacity.traffic(self.case, self.routing, Options(), _SECONDS)
+        except REFUSALS:
+            return None
 
 
 def scene_of(view: View, standing: Standing) -> Scene:

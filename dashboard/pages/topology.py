@@ -160,7 +160,7 @@ def _verdict(standing: Standing, scene: Scene, waiting: bool) -> list[Any]:
         name: widgets.tile(*figures[name], widgets.EXPLANATIONS[name])
         for name in ("min_cuts", "downtime", "wlf", "km")
     }
-    if (found := traffic.simulated(scene)) is not None:  # it matters more to a planner than the load factor
+    if (found := scene.traffic) is not None:  # it matters more to a planner than the load factor
         small["wlf"] = traffic.tile(found)
     tiles += [dmc.GridCol(tile, span={"base": 6, "md": 2}) for tile in small.values()]
     if evaluation.exposure is None and not waiting and point is None and measure:

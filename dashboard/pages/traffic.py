@@ -14,7 +14,6 @@ from dashboard.widgets import cell
 from planner.naming import Names
 from solver import advising, capacity
 from solver.errors import REFUSALS
-from solver.options import Options
 from solver.standing import loads
 
 _SECONDS = 3
@@ -25,16 +24,6 @@ _BANDS = (
     (1.0, "80% to 100%", style.ORANGE, 4.5),
     (math.inf, "Overloaded", style.VERMILION, 6.5),
 )
-
-
-def simulated(scene: Scene) -> dict[str, Any] | None:
-    """The traffic under every single failure; None without demands or a routing, or if it takes too long."""
-    if not scene.case.problem.demands or scene.routing is None:
-        return None
-    try:
-        return capacity.traffic(scene.case, scene.routing, Options(), _SECONDS)
-    except REFUSALS:
-        return None
 
 
 def tile(found: dict[str, Any]) -> Any:
@@ -49,7 +38,7 @@ def tile(found: dict[str, Any]) -> Any:
 
 
 def tab(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
-    if scene.routing is None or (found := simulated(scene)) is None:
+    if (found := scene.traffic) is None:
         return [
             widgets.note("The traffic is simulated here once there is a routing, unless that takes too long.")
         ]
@@ -80,7 +69,7 @@ def tab(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
     return [
         dmc.Text(found["summary"], size="sm"),
         control,
-        widgets.grid("loads", columns, rows, most=6, wrap=True),
+        widgets.grid("loads", columns, rows, most=6),
         widgets.note(" ".join(["Click a link to fail its worst cut.", *found["traffic_notes"], loads.MODEL])),
     ]
 

@@ -28,7 +28,7 @@ def list_page(view: View) -> Page:
     actions = [widgets.link_button("Import a network", "/import", primary=True)] * session.can_plan()
     content = [
         widgets.heading("Networks", "Each is a fiber plant, with the topologies that ride on it.", actions),
-        widgets.grid("networks", _COLUMNS, map(_row, rows), most=25, wrap=True),
+        widgets.grid("networks", _COLUMNS, map(_row, rows), most=25),
     ]
     return Page("Networks", repr(rows), content)
 

@@ -64,7 +64,7 @@ def _weak_spots(view: View, network: Network, canvas: PlantMap) -> list[Any]:
             widgets.alert("warn", None, f"The map shows {counted(count, 'undecided trench')}.", link)
         )
     if rows:
-        parts.append(widgets.grid("spots", {"Failure": 170, "Sites cut off": 170}, rows, most=6, wrap=True))
+        parts.append(widgets.grid("spots", {"Failure": 170, "Sites cut off": 170}, rows, most=6))
     return parts
 
 
@@ -114,7 +114,7 @@ def _trenches(view: View, network: Network, canvas: PlantMap) -> list[Any]:
         for row in trenching.by_urgency(survey["trenches"])[:_MOST_LISTED]
     ]
     if rows:
-        parts.append(widgets.grid("trenches", {"Trench": 230, "Status": 110}, rows, most=5, wrap=True))
+        parts.append(widgets.grid("trenches", {"Trench": 230, "Status": 110}, rows, most=5))
     reach = "Within {within:g} m for at least {min_km:g} km, beyond {site_radius:g} km from a site that both end at."
     return [*parts, widgets.note(reach.format(**survey))]
 
@@ -184,6 +184,4 @@ def _revisions(view: View, network: Network, canvas: PlantMap) -> list[Any]:
                 else cell(""),
             )
         )
-    return [
-        widgets.grid("revisions", {"Revision": 105, "What changed": 135, "": 78}, rows, most=5, wrap=True)
-    ]
+    return [widgets.grid("revisions", {"Revision": 105, "What changed": 135, "": 78}, rows, most=5)]
