@@ -260,18 +260,18 @@ def store_plant(
 
 def store_links(topology: models.Topology, document: formats.Topology, changes: list[str], by: str) -> None:
     """Make this the topology's current revision. Routes are not part of it."""
-    old = topology.revision
+    old, fingerprint = topology.revision, links_digest(document)
     revision = models.TopologyRevision.objects.create(
         topology=topology,
-        number=topology.revision.number + 1 if topology.revision else 1,
-        digest=links_digest(document),
+        number=old.number + 1 if old else 1,
+        digest=fingerprint,
         assumptions=list(document.assumptions),
         changes=changes,
         created_by=by,
         link_count=len(document.links),
         matrix_id=_matrix_for(document, old),
         demand_count=len(document.demands),
-        same_links=old.basis if old and old.digest == links_digest(document) else None,
+        same_links=old.basis if old and old.digest == fingerprint else None,
     )
     models.Link.objects.bulk_create(
         models.Link(

@@ -10,7 +10,7 @@ from planner.formats.documents import Fiber
 from planner.formats.edges import Edge, joined, label
 from planner.formats.identifiers import loose, shortened, with_ids
 from planner.formats.lengths import are_degrees, course_km
-from planner.formats.records.selection import Exclusion, name_left_out
+from planner.formats.records.selection import Exclusion, is_foreign, name_left_out
 from planner.formats.report import Report, listed, quoted
 from planner.formats.risk_groups import RiskGroups
 
@@ -33,10 +33,7 @@ def warn_dropped(fiber: Fiber, reason: str, report: Report) -> None:
 
 def without_mirrors(edges: Sequence[Edge], context: Context) -> list[Edge]:
     """An edge of several records has been joined with its reverse already."""
-    ways = [
-        way_of(edge) if len(edge.rows) == 1 and not (edge.left_out and edge.left_out.foreign) else None
-        for edge in edges
-    ]
+    ways = [way_of(edge) if len(edge.rows) == 1 and not is_foreign(edge.left_out) else None for edge in edges]
     return mirrors.merged(edges, ways, joined, "fiber", context, context.report.assume)
 
 

@@ -14,7 +14,7 @@ from planner.formats.edges import Edge, paired
 from planner.formats.identifiers import Directory, shortened
 from planner.formats.limits import MAX_TEXT_LENGTH
 from planner.formats.names import derived_name
-from planner.formats.records.selection import Exclusion
+from planner.formats.records.selection import Exclusion, is_foreign
 from planner.formats.report import Report, counted, quoted
 from planner.formats.risk_groups import RiskGroups
 
@@ -78,7 +78,7 @@ def build(graph: Graph, context: Context) -> Built:
         {ids[node.key]: (node.left_out, ids[node.key]) for node in graph.nodes if node.left_out},
         report,
     )
-    nodes = [node for node in graph.nodes if not (node.left_out and node.left_out.foreign)]
+    nodes = [node for node in graph.nodes if not is_foreign(node.left_out)]
     points, fibers = in_degrees(
         {ids[node.key]: node.point for node in nodes if node.point},
         usable_ids([edge.fiber for edge in edges], report),
@@ -142,14 +142,14 @@ def directions_joined(graph: Graph, context: Context) -> list[Edge]:
         replace(edge, fiber=replace(edge.fiber, a=key(edge.fiber.a), b=key(edge.fiber.b)))
         for edge in graph.edges
     ]
-    one_way = [edge for edge in edges if edge.one_way and not (edge.left_out and edge.left_out.foreign)]
+    one_way = [edge for edge in edges if edge.one_way and not is_foreign(edge.left_out)]
     if not one_way or context.mirrored() == "keep":
         return edges
     pairs = paired(one_way)
     if count := len(one_way) - len(pairs):
         remark = f"its edges are directed, so {counted(count, 'pair')} of an edge and its reverse twin became one each."
         context.report.warn(graph.file, f"{remark} If they are separate, give --mirrored keep.")
-    return [edge for edge in edges if not edge.one_way or (edge.left_out and edge.left_out.foreign)] + pairs
+    return [edge for edge in edges if not edge.one_way or is_foreign(edge.left_out)] + pairs
 
 
 def between_nodes(edges: Iterable[Edge], ids: Mapping[str, str], report: Report) -> Iterator[Edge]:

@@ -15,6 +15,7 @@ from planner.formats.maps.layers import Layer
 from planner.formats.merging import merged, with_own_ids, without_left_out
 from planner.formats.names import check_name, derived_name
 from planner.formats.recognition import recognize
+from planner.formats.records.selection import is_foreign
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind
 from planner.formats.report import Report, in_order, listed, quoted, refusal
@@ -150,7 +151,7 @@ def _drawn(layers: Sequence[Layer], base: Network, tables: Sequence[Table], cont
         for table in tables
         if table.kind is Kind.SITES
         for site, row in zip(listed_sites(table, context.report), table.rows, strict=True)
-        if not (row.left_out and row.left_out.foreign)
+        if not is_foreign(row.left_out)
     )
     base = replace(base, sites=(*base.sites, *dict.fromkeys(sites)))
     return plant.read(layers, base, context, all_points=any(table.kind is Kind.FIBERS for table in tables))

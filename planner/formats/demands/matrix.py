@@ -51,7 +51,7 @@ def find(sheet: Sheet) -> Matrix | None:
     block = None
     for number in islice(sheet.rows, _SEARCH_ROWS):
         for side in range(_SEARCH_COLUMNS):
-            if matrix := _matrix_at(sheet, number, side):
+            if matrix := _matrix_at(sheet, number, side, only_square=block is not None):
                 if matrix.is_square:
                     return matrix
                 block = block or matrix
@@ -79,7 +79,7 @@ def _is_label(cell: Cell) -> bool:
     return not is_blank(cell) and not _TOTAL.fullmatch(_key(cell))
 
 
-def _matrix_at(sheet: Sheet, number: int, side: int) -> Matrix | None:
+def _matrix_at(sheet: Sheet, number: int, side: int, *, only_square: bool) -> Matrix | None:
     top = sheet.rows[number]
     targets = {index: cell for index, cell in enumerate(top) if index > side and _is_label(cell)}
     if len(targets) < 2:
@@ -101,11 +101,13 @@ def _matrix_at(sheet: Sheet, number: int, side: int) -> Matrix | None:
     sample = [answer for index in targets for answer in are_numbers[index]]
     if 3 * sum(sample) <= 2 * len(sample):
         return None
-    sources = {
-        at: row[side]
-        for at, row in sheet.rows.items()
+    across, sources, seen = set(map(_key, targets.values())), {}, set()
+    for at, row in sheet.rows.items():
+        labeled = at > number and side < len(row) and _is_label(row[side])
         # A note below the matrix has nothing beside it.
-        if at > number and side < len(row) and _is_label(row[side])
-        if not all(map(is_blank, row[side + 1 :])) or _key(row[side]) in map(_key, targets.values())
-    }
+        if labeled and (not all(map(is_blank, row[side + 1 :])) or _key(row[side]) in across):
+            sources[at] = row[side]
+            seen.add(_key(row[side]))
+            if only_square and len(seen) > 2 * len(across):  # too tall for that, as any long table is
+                return None
     return Matrix(sheet, number, side, sources, targets) if sources else None

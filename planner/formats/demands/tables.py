@@ -78,7 +78,8 @@ def _matrix(matrix: Matrix, context: Context) -> Listing:
     columns = {field: [Column(index, header[index])] for index, field in enumerate(("a", "b", "traffic"))}
     records = Records(sheet.place, header, cells, delimiter=sheet.delimiter)
     rows = Table(records, Kind.DEMANDS, context, candidates=columns).rows
-    notes = [shown(row[0]) for number, row in sheet.rows.items() if number > max(matrix.sources)]
+    last = max(matrix.sources)
+    notes = [shown(row[0]) for number, row in sheet.rows.items() if number > last]
     texts = [matrix.corner, *captions(sheet, matrix.number), *notes]
     listing = _listing([row for row in rows if not row.left_out], columns["traffic"][0], texts, context)
     listing = replace(listing, place=sheet.place, title=sheet.title)

@@ -10,7 +10,7 @@ from planner.formats.links.routers import End
 from planner.formats.links.routes import RouteResolver
 from planner.formats.records import words
 from planner.formats.records.row import Row
-from planner.formats.records.selection import Exclusion
+from planner.formats.records.selection import Exclusion, is_foreign
 from planner.formats.report import Report, listed, quoted
 
 
@@ -75,10 +75,7 @@ def joined(one: Draft, other: Draft) -> Draft:
 
 
 def without_mirrors(drafts: Sequence[Draft], context: Context, assume: Callable[[str], None]) -> list[Draft]:
-    ways = [
-        None if draft.aliases or (draft.left_out and draft.left_out.foreign) else way_of(draft)
-        for draft in drafts
-    ]
+    ways = [None if draft.aliases or is_foreign(draft.left_out) else way_of(draft) for draft in drafts]
     return mirrors.merged(drafts, ways, joined, "link", context, assume)
 
 

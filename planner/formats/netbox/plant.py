@@ -14,7 +14,7 @@ from planner.formats.netbox.circuit_types import fiber_types
 from planner.formats.netbox.ends import Ends, Terminations
 from planner.formats.netbox.exports import Export, Exports
 from planner.formats.netbox.risks import Circuit, Risks
-from planner.formats.records.selection import Exclusion
+from planner.formats.records.selection import Exclusion, is_foreign
 from planner.formats.report import Report, listed, quoted, refusal
 from planner.formats.risk_groups import RiskGroups
 from planner.formats.tables.sites import implied_sites, listed_sites
@@ -115,7 +115,7 @@ def _edges(circuits: Sequence[Circuit], risks: Risks, context: Context) -> list[
     uses = Counter(loose(export.text(row.cells, "circuitid")) for export, row in circuits)
     edges = []
     for type_, (export, row) in zip(types, circuits, strict=True):
-        if type_ not in wanted and not (row.left_out and row.left_out.foreign):
+        if type_ not in wanted and not is_foreign(row.left_out):
             advice = "If they are fibers, name each type that is with --circuit-type."
             row.left_out = Exclusion(row.source, f"of the type {quoted(type_)}", advice, foreign=True)
         edge = edge_of(row, "", "")
@@ -138,7 +138,7 @@ def _placed(edge: Edge, circuit: Circuit, ends: Ends, report: Report) -> Edge:
     cid, provider = export.text(row.cells, "circuitid"), export.text(row.cells, "provider")
     a, z = (ends.find(cid, provider, side, export.text(row.cells, f"side{side}")) for side in "az")
     left_out = edge.left_out
-    if not (left_out and left_out.foreign) and (outside := a if a.instead else z).instead:
+    if not is_foreign(left_out) and (outside := a if a.instead else z).instead:
         cause = f"with an end at {quoted(outside.name)}, which is {outside.instead} and no site"
         left_out = Exclusion(row.source, cause, foreign=True)
     for side, end in ("A", a), ("Z", z):
@@ -149,9 +149,7 @@ def _placed(edge: Edge, circuit: Circuit, ends: Ends, report: Report) -> Edge:
 
 def _implied(edges: Sequence[Edge], guessed: set[str], report: Report) -> tuple[list[Site], list[Edge]]:
     """Without a list of sites, the ends of the circuits are all that is known of them."""
-    sites = implied_sites(
-        [edge.fiber for edge in edges if not (edge.left_out and edge.left_out.foreign)], report
-    )
+    sites = implied_sites([edge.fiber for edge in edges if not is_foreign(edge.left_out)], report)
     directory = Directory.of_sites(sites)
     remark = "NetBox's export of sites is missing, and with it their coordinates."
     if doubtful := sorted(guessed & directory.ids.keys()):

@@ -28,6 +28,10 @@ class Exclusion:
     foreign: bool = False
 
 
+def is_foreign(why: Exclusion | None) -> bool:
+    return why is not None and why.foreign
+
+
 def name_left_out(noun: str, records: Iterable[tuple[Exclusion, str]], report: Report) -> None:
     names: dict[Exclusion, list[str]] = defaultdict(list)
     for exclusion, name in records:

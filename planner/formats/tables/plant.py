@@ -11,7 +11,7 @@ from planner.formats.identifiers import Directory, end_pair
 from planner.formats.links.routes import split
 from planner.formats.records import words
 from planner.formats.records.row import Row
-from planner.formats.records.selection import Exclusion, name_left_out
+from planner.formats.records.selection import Exclusion, is_foreign, name_left_out
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind, words_of
 from planner.formats.report import Report, quoted
@@ -36,9 +36,7 @@ def read(tables: Sequence[Table], base: Network, context: Context) -> Network:
         for table in tables:
             if table.kind is Kind.FIBERS:
                 refuse_ports(table)
-        sites = implied_sites(
-            [edge.fiber for edge in edges if not (edge.left_out and edge.left_out.foreign)], report
-        )
+        sites = implied_sites([edge.fiber for edge in edges if not is_foreign(edge.left_out)], report)
     directory = Directory.of_sites([*base.sites, *sites])
     edges = [_placed(edge, directory, report) for edge in edges]
     edges = assembly.at_sites(

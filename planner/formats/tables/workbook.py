@@ -27,7 +27,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _ROW = re.compile(rb"<(?:\w+:)?row ([^>]*hidden=\"(?:1|true)\"[^>]*)>")
 _ROW_NUMBER = re.compile(rb'\br="([0-9]{1,9})"')
-_STRIKE = re.compile(rb"<(?:\w+:)?strike\b")
+_STRIKE = re.compile(rb'<(?:\w+:)?strike\b(?![^>]*val="(?:0|false)")')
 #: A script that writes formulas cannot compute them. It stores 0, and asks for them to be computed on opening.
 _NEVER_COMPUTED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 #: Strict Open XML differs from the usual kind in its namespaces, which openpyxl does not know.
