@@ -25,9 +25,9 @@ def read_demands(sources: Sequence[Source], network: Network, options: ReadOptio
     context = Context(options, Kind.DEMANDS)
     report, files = context.report, ", ".join(source.name for source in sources)
     contents = recognize(sources, context)
-    if contents.graphs:
-        # What was not read of their nodes and edges is of no interest here.
-        report.warnings.clear()
+    # What was not read of the nodes and edges of graphs is of no interest here.
+    of_graphs = tuple(f"{graph.file}{mark}" for graph in contents.graphs for mark in ":,")
+    report.warnings[:] = [warning for warning in report.warnings if not warning.startswith(of_graphs)]
     listings = [
         *contents.demand_tables(context),
         *contents.demands,

@@ -16,6 +16,7 @@ class Unreadable:
 class Measure(float):
     """A number that a workbook shows with a unit."""
 
+    #: In its own letter case, which tells bytes from bits.
     unit: str
 
 

@@ -80,7 +80,7 @@ class Row:
         def parse(cell: Cell, column: Column) -> float:
             value, word = self._quantity(field, cell)
             if isinstance(cell, Measure):
-                word = cell.unit
+                word = cell.unit.casefold()
             word = word or self.text("unit").casefold()
             if word and word not in UNIT_WORDS:
                 raise CellError(f"is in {quoted(word)}, which is not a known unit. Use km, mi, m or ft.")
@@ -91,7 +91,7 @@ class Row:
     def gbps(self) -> float | None:
         def parse(cell: Cell, column: Column) -> float:
             if isinstance(cell, float):
-                shown = cell.unit[:1] if isinstance(cell, Measure) else ""
+                shown = cell.unit[:1].casefold() if isinstance(cell, Measure) else ""
                 return self._plain("gbps", cell) * optics.GBPS.get(shown, optics.GBPS[column.unit or "g"])
             found = optics.rate(
                 cells.raw_text(cell), column.unit, lambda digits: self.values.number("gbps", digits)

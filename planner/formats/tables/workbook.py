@@ -173,7 +173,7 @@ def _shown_number(value: float, number_format: str | None) -> Cell:
     """Keep what the sheet shows: 7 in the format 000 is the id 007, and in the format 0" mi" it is miles."""
     if found := _FORMAT_WITH_UNIT.fullmatch((number_format or "").partition(";")[0]):
         measure = Measure(value / 1000 ** len(found[1]))
-        measure.unit = found[2].replace("\\", "").casefold()
+        measure.unit = found[2].replace("\\", "")
         return measure
     if number_format and re.fullmatch("00+", number_format) and float(value).is_integer():
         return str(int(value)).zfill(len(number_format))

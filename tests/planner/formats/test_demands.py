@@ -132,6 +132,34 @@ def test_unit_by_number_format():
     assert traffic(demands(book)) == {("Alby", "Brun"): 0.5, ("Brun", "Alby"): 0.25}
 
 
+@pytest.mark.parametrize(
+    ("unit", "gbps"), [("MB/s", 0.8), ("Mb/s", 0.1), ("GB/s", 800), ("Gbps", 100), ("G", 100)]
+)
+def test_a_number_format_tells_bytes_from_bits_as_typed_text_does(unit, gbps):
+    def style(book):
+        book["Sheet"]["C2"].number_format = f'0" {unit}"'
+
+    header = ["From", "To", "Traffic"]
+    book = xlsx(style, Sheet=[header, ["Alby", "Brun", 100], ["Brun", "Alby", f"100 {unit}"]])
+
+    assert traffic(demands(book)) == {("Alby", "Brun"): gbps, ("Brun", "Alby"): gbps}
+
+
+def test_a_graph_among_the_files_silences_only_its_own_warnings():
+    files = [
+        source("From,To,Gbps\nAlby,Brun,1", "demands.csv"),
+        source("Remark,Author\nfine,NOC", "more.csv"),
+        source(
+            'graph [ node [ id 0 label "Alby" ] node [ id 1 label "Brun" ] edge [ source 0 target 1 hue 3 ] ]',
+            "g.gml",
+        ),
+    ]
+
+    (warning,) = read_demands(files, RING).warnings
+
+    assert warning.startswith("more.csv: it was skipped")
+
+
 def test_a_bad_cell_of_a_matrix_is_placed():
     error = demand_refusal(",Alby,Brun,Cask\nAlby,,1,2\nBrun,lots,,3\nCask,4,5,")
 

@@ -112,7 +112,14 @@ def rewritten(file, replacements):
 
 @pytest.mark.parametrize(
     ("number_format", "km"),
-    [('0.0" mi"', 112.65408), ('#,##0\\ "m"', 0.07), ("0\\ \\k\\m", 70), ('0.0," km"', 0.07), ("0.00", 70)],
+    [
+        ('0.0" mi"', 112.65408),
+        ('#,##0\\ "m"', 0.07),
+        ("0\\ \\k\\m", 70),
+        ('0.0," km"', 0.07),
+        ("0.00", 70),
+        ('0" KM"', 70),
+    ],
 )
 def test_a_unit_in_the_cells_format(number_format, km):
     def style(book):
