@@ -37,7 +37,7 @@ def page(view: View, number: int) -> Page:
     canvas = PlantMap(scene.case.plant, scene.routed.links, clicks=FAILING if scene.routing else None)
     outcome, lost = _what_if(view, scene, canvas)
     up = [link for link in scene.routed.links if link.id not in lost | scene.routed.down.keys()]
-    if scene.case.problem.demands and scene.routing and view.text("tab") == "traffic":
+    if view.text("tab") == "traffic" and scene.traffic is not None:
         up = []  # that tab draws them
     canvas.links("Link", (link.id for link in up if not link.leased), style.BLUE, 1.6)
     canvas.links("Leased link", (link.id for link in up if link.leased), style.BLUE, 1.6, "dash")
