@@ -25,9 +25,12 @@ def to_solve() -> None:
     libraries.load()
 
 
-def to_search() -> None:
+def to_search(max_changes: int | None = None) -> None:
+    """Under a limit on changes, a search starts from the quick moves of the trade-off."""
     to_solve()
     prepare(board, repair, anneal)
+    if max_changes:
+        prepare(odds)
 
 
 def to_trace() -> None:
@@ -36,9 +39,9 @@ def to_trace() -> None:
     prepare(odds)
 
 
-def to_relieve() -> None:
+def to_relieve(max_changes: int | None = None) -> None:
     """For a search for traffic."""
-    to_search()
+    to_search(max_changes)
     prepare(ecmp, priced)
 
 

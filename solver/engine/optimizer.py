@@ -76,7 +76,7 @@ def optimize(
     """
     check_options(algorithm, rounds, exact)
     audit.refuse_clashes(problem)
-    loading.to_search()
+    loading.to_search(problem.constraints.max_changes)
     relay = Relay(progress)
     return run(_Job(problem, algorithm, seed, rounds, exact, relay).plan, time_limit, stop, relay.tick)
 

@@ -105,7 +105,7 @@ def in_rounds(
 ) -> T:
     """Run a search under one time limit, and call `progress` from this thread meanwhile."""
     audit.refuse_clashes(aim.simulator.problem)
-    loading.to_relieve()
+    loading.to_relieve(aim.simulator.problem.constraints.max_changes)
     relay = Relay(progress)
 
     def work(clock: Clock) -> T:

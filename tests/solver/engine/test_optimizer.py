@@ -1,5 +1,7 @@
 import doctest
 import itertools
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -224,3 +226,28 @@ def test_a_clash_of_wavelengths_in_service_is_refused_without_continuity():
         OptionError, match=r"wavelength 1 for both another topology and L1\. Plan with continuity"
     ):
         optimize(retuned())
+
+
+_WITH_A_LIMIT_ON_CHANGES = """
+import threading
+from solver.engine import Constraints, Fiber, Link, Problem, Routing, optimize
+from solver.engine.kernels.compiler import _Compiled
+
+late, load = [], _Compiled._new_dispatcher
+
+def watched(self):
+    if threading.current_thread() is not threading.main_thread():
+        late.append(self.__name__)
+    return load(self)
+
+_Compiled._new_dispatcher = watched
+ring = [Fiber("AB", "A", "B"), Fiber("BC", "B", "C"), Fiber("CA", "C", "A")]
+links, live = [Link("east", "A", "B"), Link("west", "A", "B")], Routing({"east": ("AB",), "west": ("AB",)})
+plan = optimize(Problem(ring, links, in_service=live, constraints=Constraints(max_changes=1)))
+print(plan.survivability.mclc, late)
+"""
+
+
+def test_no_kernel_is_loaded_while_the_time_runs():
+    said = subprocess.check_output([sys.executable, "-c", _WITH_A_LIMIT_ON_CHANGES], text=True)
+    assert said.strip() == "2 []"
