@@ -27,8 +27,6 @@ class Context:
         self.subject = subject
         #: What the edges of a graph or a map are.
         self.edge_kind = Kind.FIBERS if subject is Kind.FIBERS else Kind.LINKS
-        #: What the topologies that are read from graphs must assume.
-        self.link_assumptions: set[str] = set()
         #: The fibers that were left out, which routes and groups may still name.
         self.left_out_fibers: list[Fiber] = []
         #: The values that were met under each header of `options.where`.

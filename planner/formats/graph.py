@@ -53,6 +53,8 @@ class Graph:
     #: What is known of groups besides their fibers.
     groups: list[RiskGroup] = field(default_factory=list)
     assumptions: tuple[str, ...] = ()
+    #: What a topology that is read from it must assume.
+    link_assumptions: set[str] = field(default_factory=set)
     #: Between the keys of its nodes.
     demands: Listing | None = None
 

@@ -97,7 +97,7 @@ def edge_rows(
     if not all(map(_SERIAL.fullmatch, ids)):
         own = {"id": "id", **own}
     table = Table(records, context.edge_kind, context, own=own, handled=handled)
-    context.link_assumptions |= table.assumptions if table.rows else set()
+    graph.link_assumptions |= table.assumptions if table.rows else set()
     return table.rows
 
 

@@ -8,7 +8,7 @@ from planner.formats.contents import Contents
 from planner.formats.context import Context
 from planner.formats.demands.placing import with_demands
 from planner.formats.documents import Link, Network, RiskGroup, Topology
-from planner.formats.graph import build, demands_of
+from planner.formats.graph import Graph, build, demands_of
 from planner.formats.identifiers import Directory
 from planner.formats.links.topologies import TopologyReader
 from planner.formats.maps.layers import Layer
@@ -112,8 +112,9 @@ def read_topologies(
         *(replace(topology, name="") for topology in plant.topologies if topology.name == name),
     ]
     reader = TopologyReader(replace(plant, topologies=tuple(found), warnings=()), tables, context, stored)
-    for graph in contents.graphs:
-        reader.add_graph(graph, stem)
+    named = [(graph, _graph_name(graph, stem, alone=len(contents.graphs) == 1)) for graph in contents.graphs]
+    for graph, graph_name in named:
+        reader.add_graph(graph, graph_name)
     reader.add_tables(
         _default_names(layouts, tables), may_be_mirrored=plant_tables.may_be_mirrored(tables, context)
     )
@@ -123,7 +124,7 @@ def read_topologies(
         _refuse_as_empty(sources, "no links were found." + _demands_alone(contents), context)
     listings = [
         *(replace(listing, topology=listing.topology or stem) for listing in contents.demands),
-        *filter(None, (demands_of(graph, derived_name(graph.name) or stem) for graph in contents.graphs)),
+        *filter(None, (demands_of(graph, graph_name) for graph, graph_name in named)),
         *contents.demand_tables(context),
     ]
     context.refuse_idle_options()
@@ -183,6 +184,11 @@ def _refuse_as_empty(sources: Sequence[Source], cause: str, context: Context) ->
     # The warnings say what was skipped or left out, which is most likely the cause.
     report.problems += report.warnings[:10]
     report.raise_problems()
+
+
+def _graph_name(graph: Graph, stem: str, *, alone: bool) -> str:
+    """Of several graphs without names, each is named after its own file."""
+    return derived_name(graph.name) or ("" if alone else derived_name(Source(graph.file, b"").stem)) or stem
 
 
 def _default_names(layouts: Sequence[Layout], tables: Sequence[Table]) -> list[str]:

@@ -10,6 +10,7 @@ from planner.formats.edges import edge_of
 from planner.formats.gnpy import chains
 from planner.formats.gnpy.chains import Element, Role
 from planner.formats.graph import Graph, Node
+from planner.formats.graph_records import degrees_of
 from planner.formats.identifiers import Directory, loose
 from planner.formats.names import is_storable
 from planner.formats.records import unread
@@ -64,22 +65,22 @@ def read(sheets: Sequence[Sheet], file: str, context: Context) -> tuple[Graph, l
             elements[out], elements[back] = _directions(row, *ends, report)
             lines[ends[0]].append((back, out))
             lines[ends[1]].append((out, back))
-    context.link_assumptions |= spans.assumptions
-    connections = _connect(node_rows, lines, elements, report)
+    connections = _connect(node_rows, lines, elements, context)
     unread.name_parts(
         file, "sheet", [by_name.pop(name).name for name in _OTHER_SHEETS if name in by_name], report
     )
-    return chains.filled(Graph(file), elements, connections, report), list(by_name.values())
+    graph = Graph(file, link_assumptions=spans.assumptions)
+    return chains.filled(graph, elements, connections, report), list(by_name.values())
 
 
 def _connect(
     node_rows: Sequence[Row],
     lines: Mapping[str, list[tuple[str, str]]],
     elements: dict[str, Element],
-    report: Report,
+    context: Context,
 ) -> list[tuple[str, str]]:
     """Join the spans at each node, and add the nodes that are ROADMs to `elements`."""
-    connections = []
+    report, connections = context.report, []
     for row in node_rows:
         city, type_ = row.text("id"), loose(row.text("type"))
         if type_ and type_ not in _NODE_TYPES:
@@ -96,8 +97,7 @@ def _connect(
         uid = f"roadm {city}"
         if uid in elements:
             report.problem(row.place, f"the city {quoted(city)} is repeated.")
-        lon, lat = row.degrees("lon"), row.degrees("lat")
-        point = None if lon is None or lat is None else (lon, lat)
+        point = degrees_of(row, context)
         roadm, transceiver = (uid, f"trx {city}") if is_storable(uid) else ("", "")
         node = Node(
             city, row.place, "", None if point == (0, 0) else point, (), row.left_out, roadm, transceiver

@@ -12,7 +12,6 @@ from planner.formats.links import drafts, graphs
 from planner.formats.links.drafts import Draft
 from planner.formats.links.routers import Routers, warn_of_unnamed
 from planner.formats.links.routes import RouteResolver
-from planner.formats.names import derived_name
 from planner.formats.records.row import Row
 from planner.formats.records.selection import name_left_out
 from planner.formats.records.table import Table
@@ -63,13 +62,12 @@ class TopologyReader:
             for topology in plant.topologies
         ]
 
-    def add_graph(self, graph: Graph, default_name: str) -> None:
-        name = derived_name(graph.name) or default_name
-        assumptions = self.context.link_assumptions
+    def add_graph(self, graph: Graph, name: str) -> None:
+        assumptions = set(graph.link_assumptions)
         found = graphs.drafts_of(graph, name, self.routers, self.resolver, self.context)
         if not (graph.own or graph.two_way):
             found = drafts.without_mirrors(found, self.context, assumptions.add)
-        self.sketches.append(_Sketch(name, graph.file, found, set(assumptions)))
+        self.sketches.append(_Sketch(name, graph.file, found, assumptions))
 
     def add_tables(self, default_names: Sequence[str], *, may_be_mirrored: bool) -> None:
         """Read the tables of links, each with the name for its links that state no topology."""

@@ -59,7 +59,7 @@ def site_table(export: Export, context: Context) -> Table:
     own = {"name": "name", "status": "sitestatus", "lat": "latitude", "lon": "longitude"}
     by_name = _STATUS | {"lat", "lon"}
     found = _candidates(export, Kind.SITES, context, own, custom, by_name, {"id", "name"})
-    return _table(export, Kind.SITES, found, context, ())
+    return _table(export, Kind.SITES, found, context, ("slug",))
 
 
 def circuit_table(export: Export, context: Context) -> Table:
@@ -76,7 +76,9 @@ def circuit_table(export: Export, context: Context) -> Table:
     taken = {column.index for column in named}
     custom = [index for index in custom if index not in taken]
     found = _candidates(export, Kind.FIBERS, context, own, custom, _BY_NAME, _BY_REQUEST)
-    found["risk_groups"] = found.get("risk_groups", []) + named
+    found["risk_groups"] = [
+        replace(column, spells_flags=True) for column in (*found.get("risk_groups", ()), *named)
+    ]
     return _table(export, Kind.FIBERS, found, context, ("provider", "type", *TAGS, *GROUPS))
 
 
@@ -90,8 +92,13 @@ def with_all_facts(circuits: Export, terminations: Terminations, lists_of_ends: 
     header = list(circuits.header)
     for index in circuits.custom(OF_CIRCUITS):
         header[index] = _field_name(header[index])
-    added = {export.header[index] for export in lists_of_ends for index in _carried(export)}
-    names = sorted(set(map(_field_name, added)))
+    carried = {
+        id(export): {
+            index: _field_name(export.header[index]) for index in export.custom(_OF_TERMINATIONS - {"tags"})
+        }
+        for export in lists_of_ends
+    }
+    names = sorted({name for fields in carried.values() for name in fields.values()})
     rows = dict(circuits.sheet.rows)
     for number, cells in circuits.body():
         row = [cells.get(index, "") for index in range(len(header))]
@@ -100,16 +107,12 @@ def with_all_facts(circuits: Export, terminations: Terminations, lists_of_ends: 
         cid, provider = circuits.text(cells, "circuitid"), circuits.text(cells, "provider")
         held: dict[str, list[Cell]] = {name: [] for name in names}
         for end in (end for side in "az" if names for end in terminations.of(cid, provider, side)):
-            for index in _carried(end.export):
-                held[_field_name(end.export.header[index])].append(end.cells.get(index, ""))
+            for index, name in carried[id(end.export)].items():
+                held[name].append(end.cells.get(index, ""))
         surplus = [cells[index] for index in range(len(header), len(cells))]
         rows[number] = [*row, *map(_of_both_ends, held.values()), *surplus]
     joined = Export(replace(circuits.sheet, rows=rows), circuits.number)
     return joined.with_header([*header, *(OF_ENDS + name for name in names)])
-
-
-def _carried(terminations: Export) -> list[int]:
-    return terminations.custom(_OF_TERMINATIONS - {"tags"})
 
 
 def _field_name(header: str) -> str:

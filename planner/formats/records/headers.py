@@ -42,6 +42,8 @@ class Column:
     unit: str | None = None
     #: Its key in the `columns` option, if that is what named its field.
     mapped: str | None = None
+    #: Its source spells yes and no in words, so that a digit or a letter in it is a name.
+    spells_flags: bool = False
 
     @property
     def key(self) -> str:

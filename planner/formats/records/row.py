@@ -181,6 +181,11 @@ class Row:
             elif answer or words.is_not_known(name):
                 self.values.warn(f"{quoted(name)} in {where} names no risk group, and was read as blank.")
                 self.values.assume(f"No shared risk hides behind {quoted(name)} in {where}.")
+            elif answer is False and name.isdigit():
+                self.values.warn(
+                    f'1 and 0 in {where} were read as yes and no. If they number groups, write "G1" and "G0".'
+                )
+                self.values.assume(f"No shared risk hides behind {quoted(name)} in {where}.")
             elif answer is False and not self.values.holds_flags(column):
                 self.values.warn(f"{quoted(name)} in {where} was read as blank.")
             elif answer is None and not words.is_nothing(name):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planner.formats.context import Context
-from planner.formats.records import numerals, words
+from planner.formats.records import lists, numerals, words
 from planner.formats.records.cells import CellError
 from planner.formats.records.headers import Column, Columns
 from planner.formats.records.raw import Records
@@ -48,9 +48,13 @@ class Values:
         """Tell a column of "Y" and "N", or of "x" marks, from one with a duct that is called "X"."""
         if column.index not in self._flag_columns:
             texts = {text for text in self.records.texts(column.index) if not words.is_nothing(text)}
-            numbered = not column.mapped and any(map(str.isdigit, texts))
-            answers = {words.flag(text) for text in texts}
-            self._flag_columns[column.index] = None not in answers and not numbered
+            items = {item for text in texts for item in lists.items(text) if not words.is_nothing(item)}
+            self._flag_columns[column.index] = not any(
+                words.flag(item) is None
+                or (item.isdigit() and not column.mapped)
+                or (len(item) == 1 and column.spells_flags)
+                for item in items
+            )
         return self._flag_columns[column.index]
 
     @cached_property

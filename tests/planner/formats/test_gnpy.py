@@ -83,6 +83,13 @@ def test_workbook():
     assert warned(network, "row 6", "default of 80 km")
 
 
+def test_a_workbook_names_a_lone_coordinate():
+    nodes = [["City", "Type", "Latitude", "Longitude"], ["A", "ROADM", 60, None], ["B", "ROADM", 61, 11]]
+    links = [[None, None, "east"], ["Node A", "Node Z", "Distance (km)"], ["A", "B", 40]]
+
+    assert warned(read(xlsx(Nodes=nodes, Links=links)), "row 2", "only one of two coordinates")
+
+
 def test_a_plain_workbook_with_the_same_sheet_names_keeps_every_site():
     links = [["Node A", "Node Z", "Distance (km)"], ["A", "B", 1], ["B", "C", 2]]
 

@@ -6,7 +6,17 @@ import networkx as nx
 import pytest
 
 from planner.formats import Site, write
-from tests.planner.formats.support import groups, read, refusal, site_ids, spans, warned
+from tests.planner.formats.support import (
+    groups,
+    in_format,
+    read,
+    read_links,
+    refusal,
+    site_ids,
+    source,
+    spans,
+    warned,
+)
 
 ZOO = """# A comment
 graph [
@@ -195,3 +205,15 @@ def test_a_yed_drawing_goes_by_its_labels_and_arrowheads():
     network = read(f'<graphml><key id="d" yfiles.type="edgegraphics"/>{graph}</graphml>')
 
     assert list(spans(network)) == ["north", "south", "Y-Z"]
+
+
+def test_each_of_several_graphs_has_its_own_name_and_assumptions():
+    plant, link = read("From,To\nX,Y\n"), {"from": "X", "to": "Y"}
+    files = [
+        source(in_format("graphml", [record]).data, name)
+        for name, record in {"core.graphml": {**link, "trench": "T1"}, "edge.graphml": link}.items()
+    ]
+    found = {topology.name: topology.assumptions for topology in read_links(plant, *files).topologies}
+
+    assert found.keys() == {"core", "edge"}
+    assert (bool(found["core"]), found["edge"]) == (True, ())

@@ -89,6 +89,14 @@ def test_placeholders_and_answers_are_no_groups(cells, doubt):
     assert (groups(network), bool(network.assumptions)) == ({}, doubt)
 
 
+def test_ones_and_zeros_are_groups_unless_their_column_is_mapped():
+    mapped = with_cells(1, 0, 0, header="Bridge", columns={"Bridge": "risk_groups"})
+
+    assert groups(with_cells("[1]", "[0]", "[0]")) == {"1": {"F1"}, "0": {"F2", "F3"}}
+    assert groups(mapped) == {"Bridge": {"F1"}}
+    assert assumed(mapped, 'behind "0"')
+
+
 def test_a_mapped_column_of_ticks_is_one_group():
     assert groups(with_cells("x", "", "x", header="Bridge", columns={"Bridge": "risk_groups"})) == {
         "Bridge": {"F1", "F3"}

@@ -36,7 +36,7 @@ def refused(command):
 
 
 def test_the_same_content_makes_one_revision_however_it_comes(command, server, tmp_path):
-    options = ("--circuit-type", "dark-fiber", *RISKS)
+    options = ("--circuit-type", "dark-fiber", "--column", "termination_tags=ignore", *RISKS)
     first = command.json("import_network", "--netbox", server.url, *options)
     server.lists, server.page_size = lists(CONTENT[::-1], old=True), 1000
     second = command.json("import_network", "--netbox", f"{server.url}/api/", *options)

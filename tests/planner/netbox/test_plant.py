@@ -22,6 +22,7 @@ from tests.planner.netbox.inventory import (
 )
 
 FIRST_TWO = {"C1", "C2"}
+NO_END_TAGS = {"columns": {"termination_tags": "ignore"}}
 
 
 @pytest.fixture(params=[from_api, partial(from_api, old=True), from_files], ids=["api", "old api", "files"])
@@ -52,7 +53,8 @@ def test_circuits_are_fibers_between_sites(read):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"risk_fields": ["bore_ref"], "risk_tags": ["srlg"], "risk_circuit_groups": ["B*"]}]
+    "options",
+    [{}, {"risk_fields": ["bore_ref"], "risk_tags": ["srlg"], "risk_circuit_groups": ["B*"], **NO_END_TAGS}],
 )
 def test_every_way_in_and_any_order_give_one_digest(options):
     circuits = [
@@ -155,7 +157,7 @@ def test_a_custom_field_does_not_displace_what_netbox_says(read):
         ({"fields": {"on_dam": True}}, {"risk_fields": ["on_dam"]}, ["on_dam"]),
         ({"a_fields": {"entry": "north"}}, {"risk_fields": ["entry"]}, ["north"]),
         ({"fields": {"srlg": 17}}, {}, ["17"]),
-        ({"tags": ("SRLG:pass", "gold")}, {"risk_tags": ["srlg:"]}, ["SRLG:pass"]),
+        ({"tags": ("SRLG:pass", "gold")}, {"risk_tags": ["srlg:"], **NO_END_TAGS}, ["SRLG:pass"]),
         ({"groups": ("Dam [1]", "Pair")}, {"risk_circuit_groups": ["dam [1]"]}, ["Dam [1]"]),
         ({"groups": ("Dam", "Pair")}, {"risk_circuit_groups": ["*"]}, ["Dam", "Pair"]),
     ],
@@ -165,6 +167,31 @@ def test_risk_groups(read, marks, options, expected):
 
     assert groups(network) == dict.fromkeys(expected, FIRST_TWO)
     assert network.assumptions == ()
+
+
+@pytest.mark.parametrize("names", [(0, 1), (1, 1), ("N", "Y")])
+@pytest.mark.parametrize(("holder", "field"), [("fields", "bore"), ("a_fields", "bore"), ("fields", "srlg")])
+def test_digits_and_letters_name_groups_and_are_no_answers(read, names, holder, field):
+    first, second = (ring(**{holder: {field: name}}) for name in names)
+    found = groups(read([first[0], *second[1:]], risk_fields=[field] * (field == "bore")))
+
+    assert found == {str(name): {f"C{n}" for n in (1, 2) if names[n - 1] == name} for name in names}
+
+
+def test_exports_say_that_they_hide_the_risks_of_terminations():
+    circuits = ring(tags=("srlg:7",), fields={"bore": "B"})
+    files, view = exports(circuits), exports(circuits, without={"Site"})
+    tagged = plant(files.values(), risk_tags=["srlg"])
+
+    assert assumed(tagged, "tags of circuit terminations")
+    assert warned(tagged, "--netbox", "termination_tags=ignore")
+    assert not assumed(from_api(circuits, risk_tags=["srlg"]), "terminations")
+    for short in view.values(), [files["sites"], files["circuits"]]:
+        assert assumed(plant(short, risk_fields=["bore"]), "custom fields of circuit terminations")
+
+
+def test_a_plain_netbox_gives_no_warning():
+    assert from_api([*ring()[:2], Circuit("C3", "Ely", "Reno", distance=(520, "km"))]).warnings == ()
 
 
 def test_choices_and_objects_in_a_custom_field_go_by_what_the_exports_show():
