@@ -10,9 +10,11 @@ demo: .venv/runs
 
 install: .venv/runs
 
+# The tests start many processes, so all is compiled first. The slow files have the fewest tests, and must not come last.
 test: .venv/tests
+	$(BIN)/python -m compileall -q crosscut planner solver dashboard
 	$(BIN)/python -m solver.engine.kernels
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/tests
 	$(BIN)/ruff check .

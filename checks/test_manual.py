@@ -7,18 +7,18 @@ import sys
 
 import pytest
 
-from tests.installation import ROOT
+from tests.installation import ROOT, need
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-def shell(installation, script):
+def shell(installation, script, **variables):
     alias = f'crosscut() {{ "{sys.executable}" "{ROOT}/manage.py" "$@"; }}\n'
-    command = ["bash", "-ec", alias + script]
+    command = ["bash", "-eo", "pipefail", "-c", alias + script]
     return subprocess.check_output(
-        command, env=installation.env, cwd=installation.folder, text=True
+        command, env=installation.env | variables, cwd=installation.folder, text=True
     ).splitlines()
 
 
@@ -34,6 +34,15 @@ def test_a_page_shows_real_output(installation, page, files):
 def test_the_readme_plans_a_spreadsheet(installation):
     (shown,) = blocks("README.md", "text")
     assert shown.strip() in shell(installation, blocks("README.md", "sh")[1])
+
+
+def test_the_walk_through_of_the_api_prints_what_its_comments_say(installation):
+    need(shutil.which("curl"), "curl")
+    script, url = "".join(blocks("docs/api.md", "sh")), installation.serve("serve")[1]["url"]
+    printed = shell(installation, script, CROSSCUT=url.rstrip("/"), no_proxy="127.0.0.1")
+
+    assert printed[1:] == re.findall(r"  # (\S+)$", script, re.MULTILINE)
+    assert (installation.folder / "order.xlsx").read_bytes().startswith(b"PK")
 
 
 def test_the_engine_runs_without_a_database():
