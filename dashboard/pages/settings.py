@@ -9,8 +9,9 @@ from django.conf import settings as server
 from dashboard import session, widgets
 from dashboard.navigation import Page, View
 from dashboard.pages import choices, forms
+from planner.phrases import named
 from solver.configuring import configure
-from solver.declared import SETTINGS
+from solver.declared import DECLARED, SETTINGS
 from solver.errors import REFUSALS
 from solver.inputs import NightlySettingsSerializer
 from solver.models import NightlySettings
@@ -19,11 +20,13 @@ from solver.standing import sentences
 
 def page(view: View, number: int) -> Page:
     topology = choices.topology(number)
-    controls = forms.controls(topology, SETTINGS, NightlySettings.of(topology))
+    stored = NightlySettings.of(topology)
+    controls = forms.controls(topology, SETTINGS, stored)
     save = [
         dmc.Group(dmc.Button("Save", id="save")),
         dmc.Box(id="saved"),
         dcc.Store(id="configured", data=number),
+        dcc.Store(id="as-loaded", data=NightlySettingsSerializer(stored).data),
     ]
     schedule = (
         f"It runs at {server.NIGHTLY_AT} ({server.TIME_ZONE})."
@@ -46,17 +49,27 @@ def page(view: View, number: int) -> Page:
 
 @callback(
     Output("saved", "children"),
+    Output("as-loaded", "data"),
     Input("save", "n_clicks"),
     *forms.STATES,
     State("configured", "data"),
+    State("as-loaded", "data"),
     prevent_initial_call=True,
 )
-def save(clicks: int | None, fields: Any, switches: Any, number: int) -> Any:
-    by = session.planner(clicks)
+def save(clicks: int | None, fields: Any, switches: Any, number: int, shown: dict[str, Any]) -> Any:
+    """Save only what was changed here, so that somebody else's change in the meantime stays."""
+    by, entered = session.planner(clicks), forms.entered()
+    changed = {name: value for name, value in entered.items() if value != shown.get(name)}
     try:
-        configure(
-            choices.topology(int(number)), forms.validated(NightlySettingsSerializer, forms.entered()), by
+        stored = configure(
+            choices.topology(int(number)), forms.validated(NightlySettingsSerializer, changed), by
         )
     except REFUSALS as error:
-        return widgets.refusal(error)
-    return widgets.alert("good", "Saved", "The next night uses these settings.")
+        return widgets.refusal(error), shown
+    now = NightlySettingsSerializer(stored).data
+    if others := [
+        DECLARED[name].label for name in entered if name not in changed and now[name] != shown[name]
+    ]:
+        remark = f"Somebody else has changed this in the meantime, and that stays: {named(others)}. Reload to see it."
+        return widgets.alert("warn", "Saved", remark), entered
+    return widgets.alert("good", "Saved", "The next night uses these settings."), entered

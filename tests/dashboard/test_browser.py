@@ -65,7 +65,7 @@ def test_a_what_if_is_in_the_address_and_survives_reload_and_back(sign_in):
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
 
 
-def test_advice_a_pair_and_settings_are_asked_for_on_the_page(sign_in):
+def test_advice_a_pair_and_settings_are_asked_for_on_the_page(sign_in, demo):
     page = sign_in(path="/topologies/3?tab=advice")
     page.get_by_role("button", name="Find out").click()
     expect(page.locator(".legendtext", has_text="Suggested fiber")).to_be_visible()
@@ -81,6 +81,14 @@ def test_advice_a_pair_and_settings_are_asked_for_on_the_page(sign_in):
     expect(page.get_by_text("The next night uses these settings")).to_be_visible()
     page.reload()
     expect(page.get_by_label("Target MCLC")).to_have_value("2")
+
+    demo[0].sql("UPDATE solver_nightlysettings SET max_changes = 7 WHERE topology_id = 3")
+    page.get_by_label("Target MCLC").fill("3")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Somebody else has changed")).to_be_visible()
+    assert demo[0].sql(
+        "SELECT target_mclc, max_changes FROM solver_nightlysettings WHERE topology_id = 3"
+    ) == [(3, 7)]
 
 
 def test_a_run_shows_progress_and_is_canceled(sign_in, demo):
