@@ -13,6 +13,7 @@ from solver import engine
 from solver.cases import Case
 from solver.conversion import routing_of
 from solver.engine import audit
+from solver.engine.metrics.weakest import effects
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT
 from solver.models import Evaluation
 from solver.standing import evaluations, loads, terms
@@ -247,6 +248,17 @@ def objections(case: Case, routing: Routing, seconds: float = DEFAULT_TIME_LIMIT
             cut = " + ".join(map(case.names.risk, now.witness))
             how = f"{cut} splits it" if cut else "its routers are not all joined"
             reasons.append(f"Its MCLC was {promised.mclc} and is now {now.mclc}: {how}.")
-        elif now.mclc == promised.mclc and (now.min_cuts or 0) > (promised.min_cuts or now.min_cuts or 0):
+        elif (
+            now.mclc == promised.mclc
+            and (now.min_cuts or 0) > (promised.min_cuts or now.min_cuts or 0)
+            and not _fails_as_before(same_model, routing, promised)
+        ):
             reasons.append(f"It had {promised.min_cuts} minimum cuts and now has {now.min_cuts}.")
     return ["It was made for an older revision of the inventory.", *reasons] if reasons else []
+
+
+def _fails_as_before(case: Case, routing: Routing, promised: Evaluation) -> bool:
+    """A fiber that is split at a hut counts twice among the cuts, though no failure has a new effect."""
+    then, routes = Case.as_of(promised).problem, routing_of(case.routed(routing).links)
+    before, now = ({k.id: {*k.routers} for k in problem.links} for problem in (then, case.problem))
+    return before == now and effects(case.problem, routes) <= effects(then, then.in_service)

@@ -95,6 +95,7 @@ def test_a_split_fiber_keeps_its_lightpaths_in_service_and_in_proposals(command)
     assert command.json("evaluate", "net")["routes"] == {"L1": ["west", "AB"], "L2": ["west", "AB"]}
     assert topology().in_service.network_revision.number == 2
     assert command.json("evaluate", "net", "--routing", plan["routing"])["mclc"] == 2
+    assert command.json("adopt", plan["routing"])["change"] == "safer"
 
 
 @pytest.mark.django_db

@@ -99,6 +99,15 @@ def _follow(problem: Problem, meeting: dict[str, list[int]], site: str) -> tuple
     return tuple(chain)
 
 
+def effects(problem: Problem, routing: Routing) -> set[frozenset[str]]:
+    """The sets of links that one failure can take down, however many risks have each as their effect."""
+    lost: dict[int, set[str]] = defaultdict(set)
+    for link in problem.working(routing):
+        for risk in problem.link_risks(link, routing):
+            lost[risk].add(link.id)
+    return set(map(frozenset, lost.values()))
+
+
 def single_points(problem: Problem, routing: Routing) -> dict[str, int]:
     """Every risk whose failure alone disconnects a joined topology, with how many routers it cuts off."""
     finder = CutFinder(problem, routing)

@@ -24,6 +24,18 @@ def test_a_work_order_is_refused_for_what_adopt_refuses(command, planner):
     assert (verdict["adoptable"], verdict["worthwhile"], len(verdict["objections"])) == (False, False, 2)
 
 
+def test_a_failure_with_a_new_effect_bars_a_proposal_at_the_same_mclc(command):
+    network = twins("core")
+    network["fibers"].append({"id": "F3", "a": "A", "b": "B", "km": 30})
+    network["topologies"][0]["links"].append({"id": "L3", "a": "A", "b": "B", "route": ["F1"]})
+    store(network | {"risk_groups": [{"id": "duct", "fibers": ["F1", "F2"]}]})
+    routing = command.json("optimize", "net")["routing"]
+    ducts = [{"id": "duct", "fibers": ["F1", "F2"]}, {"id": "dam", "fibers": ["F2", "F3"]}]
+    store(plant_only(network, risk_groups=ducts))
+
+    assert "minimum cuts and now has" in refused_alike(command, routing)
+
+
 def test_a_wavelength_is_not_given_twice_on_a_plant_without_channel_counts(command):
     store(twins("red", "blue"))
     red, blue = (
