@@ -1,6 +1,6 @@
 """A command's flags, made from the declarations of its options."""
 
-from argparse import BooleanOptionalAction
+from argparse import SUPPRESS, BooleanOptionalAction
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -21,15 +21,23 @@ _SHAPES: dict[str, dict[str, Any]] = {
 }
 
 
-def add_options(parser: CommandParser, names: Iterable[str]) -> None:
+def add_options(parser: CommandParser, names: Iterable[str], *, hidden: bool = False) -> None:
     """Flags for some of `Options`. One that is not given is None."""
     for name in names:
         declared, default = DECLARED[name], getattr(Options, name)
         if declared.type is bool:
-            _add(parser, name, action="store_true", default=None)
+            _add(parser, name, hidden=hidden, action="store_true", default=None)
         else:
             usual = f" (default: {default:g})" if default and declared.type is float else ""
-            _add(parser, name, usual, type=declared.type, **_values(declared), **_SHAPES[declared.shape])
+            _add(
+                parser,
+                name,
+                usual,
+                hidden,
+                type=declared.type,
+                **_values(declared),
+                **_SHAPES[declared.shape],
+            )
 
 
 def add_settings(parser: CommandParser, names: Iterable[str]) -> None:
@@ -52,12 +60,11 @@ def add_settings(parser: CommandParser, names: Iterable[str]) -> None:
             _add(parser, name, type=convert, default=UNSET, **_values(declared))
 
 
-def _add(parser: CommandParser, name: str, remark: str = "", **how: Any) -> None:
+def _add(parser: CommandParser, name: str, remark: str = "", hidden: bool = False, **how: Any) -> None:
     declared = DECLARED[name]
     flag = declared.flag or f"--{name.replace('_', '-')}"
-    parser.add_argument(
-        flag, dest=name, help=f"{declared.label}. {declared.about}{remark}".replace("%", "%%"), **how
-    )
+    about = f"{declared.label}. {declared.about}{remark}".replace("%", "%%")
+    parser.add_argument(flag, dest=name, help=SUPPRESS if hidden else about, **how)
 
 
 def _values(declared: Declared) -> dict[str, Any]:

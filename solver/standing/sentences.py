@@ -334,10 +334,13 @@ def lasting_alerts(live: Evaluation, target_mclc: int | None) -> list[str]:
     """The alerts that hold for as long as this is in service."""
     unknown = not_on_record(live.down)
     broken = [link for link in live.down if link not in unknown]
-    alerts = [f"{counted(len(broken), 'link')} down: {named(broken)}."] * bool(broken)
-    alerts += [f"No route is on record for {counted(len(unknown), 'link')}: {named(unknown)}."] * bool(
-        unknown
-    )
+    alerts = [
+        claim.format(counted(len(links), "link"))
+        + f": {named(links)}" * bool(Names.readable_ids(links))
+        + "."
+        for claim, links in (("{} down", broken), ("No route is on record for {}", unknown))
+        if links
+    ]
     if target_mclc and live.mclc < target_mclc:
         alerts.append(f"MCLC in service is {live.mclc}, below the target of {target_mclc}.")
     return alerts

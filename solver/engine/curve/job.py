@@ -9,7 +9,7 @@ from solver.engine import audit, loading
 from solver.engine.algorithms import feasible
 from solver.engine.algorithms.scales import Point
 from solver.engine.clock import Clock, run
-from solver.engine.curve.stages import ROUGH, UNHURRIED, improving, recommend, stage_of
+from solver.engine.curve.stages import UNHURRIED, improving, recommend, stage_of, warnings_of
 from solver.engine.curve.tracing import Tracing
 from solver.engine.limits import Limits
 from solver.engine.metrics.bound import upper_bound
@@ -84,13 +84,6 @@ class _Job:
         figures = [(plan.survivability.mclc, plan.downtime_minutes) for plan in plans]
         best = tracing.frontier.best.mclc
         first = tracing.seconds_to_gain if sound else began
-        notes = [audit.warnings(problem, plan.routing) for plan in plans] or [audit.warnings(problem, live)]
-        if any(
-            stage.downtime_error > ROUGH * stage.downtime_minutes for stage in filter(None, [today, *plans])
-        ):
-            notes.append(
-                ("Some of the downtimes are rough estimates. A longer time limit may sharpen them.",)
-            )
         hurried = self._hurried or clock.expired
         return Tradeoff(
             in_service=today,
@@ -102,7 +95,7 @@ class _Job:
             seconds=clock.elapsed,
             seconds_to_first_plan=first if plans else None,
             ended="interrupted" if clock.interrupted else "time_limit" if hurried else "finished",
-            warnings=tuple(dict.fromkeys(note for own in notes for note in own)),
+            warnings=warnings_of(problem, today, plans),
         )
 
     def _trace(self, clock: Clock, grace: Clock) -> tuple[Tracing, float]:

@@ -69,3 +69,12 @@ def recommend(plans: Sequence[tuple[int, float]], today: float) -> int:
     best, least = plans[-1]
     enough = today - ENOUGH * (today - least) if least < today else math.inf
     return next(n for n, (mclc, downtime) in enumerate(plans) if mclc == best and downtime <= enough)
+
+
+def warnings_of(problem: Problem, today: Stage | None, plans: Sequence[Stage]) -> tuple[str, ...]:
+    """What a planner should know about these plans, or about the routing in service if there are none."""
+    routings = [plan.routing for plan in plans] or [problem.in_service]
+    notes = [note for routing in routings for note in audit.warnings(problem, routing)]
+    if any(stage.downtime_error > ROUGH * stage.downtime_minutes for stage in filter(None, [today, *plans])):
+        notes.append("Some of the downtimes are rough estimates. A longer time limit may sharpen them.")
+    return tuple(dict.fromkeys(notes))

@@ -8,7 +8,7 @@ from typing import Any
 from solver.engine import loading
 from solver.engine.clock import Clock, run
 from solver.engine.curve.job import tradeoff
-from solver.engine.curve.stages import ENOUGH, UNHURRIED, stage_of
+from solver.engine.curve.stages import ENOUGH, UNHURRIED, stage_of, warnings_of
 from solver.engine.metrics.failures import FailureRates
 from solver.engine.metrics.survivability import smallest_cut
 from solver.engine.optimizer import DEFAULT_TIME_LIMIT, GRACE_SECONDS
@@ -73,6 +73,7 @@ def tradeoff_for_traffic(
         seconds=spent.elapsed,
         seconds_to_first_plan=(first.seconds_to_first_plan or spent.elapsed) if plans else None,
         ended="interrupted" if stop.is_set() else "time_limit" if hurried else "finished",
+        warnings=warnings_of(problem, first.in_service, plans),
     )
 
 
