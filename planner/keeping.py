@@ -37,9 +37,10 @@ class Done:
     warnings: tuple[str, ...] = ()
 
 
-def _done(subject: Subject, changed: bool, summary: str, *warnings: str) -> Done:
-    if changed:
-        log.event("changes", "%s", summary)
+def _done(subject: Subject, by: str | None, summary: str, *warnings: str) -> Done:
+    """`by` is who changed it, or None if nothing has changed."""
+    if changed := by is not None:
+        log.event("changes", "%s: %s", by, summary)
     if isinstance(subject, Network):
         return Done(subject.name, None, changed, summary, warnings)
     return Done(subject.network.name, subject.name, changed, summary, warnings)
@@ -51,11 +52,11 @@ def _topologies(subject: Subject) -> QuerySet[Topology]:
 
 
 @transaction.atomic
-def archive(subject: Subject) -> Done:
+def archive(subject: Subject, by: str) -> Done:
     """Hide it, stop its nights and free its channels. Nothing is lost."""
     _, subject = routings.locked(subject)
     if subject.archived_at:
-        return _done(subject, False, f"{subject} is archived already.")
+        return _done(subject, None, f"{subject} is archived already.")
     subject.archived_at, hidden = timeline.now(), list(_topologies(subject).filter(archived_at=None))
     subject.save(update_fields=["archived_at"])
     Topology.objects.filter(pk__in=[each.pk for each in hidden]).update(archived_at=subject.archived_at)
@@ -63,7 +64,7 @@ def archive(subject: Subject) -> Done:
     how = "it is hidden and is not planned at night" + ", and its channels are free" * isinstance(
         subject, Topology
     )
-    return _done(subject, True, f"Archived {subject}: {how}.")
+    return _done(subject, by, f"Archived {subject}: {how}.")
 
 
 @transaction.atomic
@@ -71,7 +72,7 @@ def restore(subject: Subject, by: str) -> Done:
     """Undo `archive`, on the plant as it is now."""
     network, subject = routings.locked(subject)
     if not (since := subject.archived_at):
-        return _done(subject, False, f"{subject} is not archived.")
+        return _done(subject, None, f"{subject} is not archived.")
     if subject != network:
         lookup.refuse_archived(network)
     back = list(_topologies(subject).filter(archived_at=since).values_list("pk", flat=True))
@@ -98,11 +99,11 @@ def restore(subject: Subject, by: str) -> Done:
         )
         raise formats.InputError(*error.problems, advice) from None
     signals.restored.send(type(subject), topologies=list(lookup.topologies().filter(pk__in=back)))
-    return _done(subject, True, f"{subject} is back in use.", *report.warnings)
+    return _done(subject, by, f"{subject} is back in use.", *report.warnings)
 
 
 @transaction.atomic
-def delete(subject: Subject) -> Done:
+def delete(subject: Subject, by: str) -> Done:
     """Remove an archived one for good, with all its history."""
     network, subject = routings.locked(subject)
     if not subject.archived_at:
@@ -135,7 +136,7 @@ def delete(subject: Subject) -> Done:
         erase(*tables)
         cursor.execute("SELECT set_config('crosscut.deleting', '', true)")
     topologies = f", and {counted(len(doomed), 'topology')}" * (subject == network and bool(doomed))
-    return _done(subject, True, f"Deleted {subject}, with its history{topologies}.")
+    return _done(subject, by, f"Deleted {subject}, with its history{topologies}.")
 
 
 def erase(*tables: QuerySet[Any]) -> None:
@@ -145,18 +146,18 @@ def erase(*tables: QuerySet[Any]) -> None:
 
 
 @transaction.atomic
-def rename(subject: Subject, name: str) -> Done:
+def rename(subject: Subject, name: str, by: str) -> Done:
     formats.check_name(name)
     network, subject = routings.locked(subject)
     if (old := subject.name) == name:
-        return _done(subject, False, f"{subject} has that name already.")
+        return _done(subject, None, f"{subject} has that name already.")
     if (Network.objects if subject == network else network.topologies).filter(name=name).exists():
         raise ConflictError(
             f'The name "{name}" is taken. An archived one keeps its name until it is deleted.'
         )
     subject.name = name
     subject.save(update_fields=["name"])
-    return _done(subject, True, f"Renamed {old} to {name}.")
+    return _done(subject, by, f"Renamed {old} to {name}.")
 
 
 def rename_parts(

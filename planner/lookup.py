@@ -23,6 +23,15 @@ def again(topology: Topology) -> Topology:
     return found
 
 
+def numbered(number: int | str) -> Topology:
+    """The topology with this id, unless it is not in use."""
+    rows = topologies(archived_too=True)
+    if not str(number).isdecimal() or (found := rows.filter(pk=int(number)).first()) is None:
+        raise NotFoundError(f"There is no topology {number}.")
+    refuse_archived(found)
+    return found
+
+
 def is_archived(subject: Network | Topology) -> str:
     """That it is, and what can be done about it."""
     whole = subject.network if isinstance(subject, Topology) and subject.network.archived_at else subject

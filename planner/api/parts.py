@@ -130,7 +130,7 @@ class LinkViewSet(PartViewSet):
     serializer_class = serializers.LinkSerializer
 
     def _topology(self) -> Topology:
-        return get_object_or_404(lookup.topologies(), pk=self.kwargs["topology"])
+        return lookup.numbered(self.kwargs["topology"])
 
     def records(self, revision: int | None) -> Sequence[Any]:
         topology = self._topology()

@@ -72,15 +72,13 @@ class Kept(viewsets.ReadOnlyModelViewSet[Any]):
     def archive(self, request: Request, **_: str) -> Response:
         """Hide it, stop its nights and free its channels; or undo that."""
         undo, subject = serializers.ArchiveSerializer.read(request.data)["undo"], self.get_object()
-        return Response(
-            asdict(keeping.restore(subject, author(request)) if undo else keeping.archive(subject))
-        )
+        return Response(asdict((keeping.restore if undo else keeping.archive)(subject, author(request))))
 
     @extend_schema(request=serializers.RenameSerializer, responses=serializers.DoneSerializer)
     @action(detail=True, methods=["post"])
     def rename(self, request: Request, **_: str) -> Response:
         name = serializers.RenameSerializer.read(request.data)["name"]
-        return Response(asdict(keeping.rename(self.get_object(), name)))
+        return Response(asdict(keeping.rename(self.get_object(), name, author(request))))
 
     @extend_schema(request=serializers.RevertSerializer, responses=_REPORTS)
     @action(detail=True, methods=["post"])
@@ -96,7 +94,7 @@ class Kept(viewsets.ReadOnlyModelViewSet[Any]):
         """For admins: remove an archived one for good, with its history."""
         if not request.user.is_staff:
             raise PermissionDenied("Only admins may delete.")
-        return Response(asdict(keeping.delete(self.get_object())))
+        return Response(asdict(keeping.delete(self.get_object(), author(request))))
 
 
 class KeptFilter(django_filters.FilterSet):

@@ -4,7 +4,6 @@ from typing import Any
 
 import django_filters
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import parsers, viewsets
@@ -16,7 +15,7 @@ from planner import exporting, lookup, revisions
 from planner.api.conventions import FILE_RESPONSE, IdFilter, author, download
 from planner.api.serializers import DemandSerializer, ExportQuery, ImportReportSerializer
 from planner.api.views import exported, reported, uploaded
-from planner.models import Routing
+from planner.models import Routing, Topology
 from planner.reading import read_options
 from solver import adopting, advising, capacity
 from solver.api import serializers
@@ -31,6 +30,9 @@ class TopologyQuestionViewSet(viewsets.GenericViewSet[Any]):
     queryset = lookup.topologies()
     serializer_class = NightlySettingsSerializer
     filter_backends = []
+
+    def get_object(self) -> Topology:
+        return lookup.numbered(self.kwargs["pk"])
 
     @action(detail=True, methods=["get", "patch"])
     def nightly(self, request: Request, pk: str) -> Response:
@@ -74,9 +76,7 @@ class DemandViewSet(viewsets.GenericViewSet[Any]):
 
     @extend_schema(parameters=[OpenApiParameter("topology", int, "path")])
     def list(self, request: Request, topology: str) -> Response:
-        demands: Any = revisions.document_of(
-            get_object_or_404(lookup.topologies(), pk=topology).current, ()
-        ).demands
+        demands: Any = revisions.document_of(lookup.numbered(topology).current, ()).demands
         return self.get_paginated_response(
             self.serializer_class(self.paginate_queryset(demands), many=True).data
         )
@@ -90,7 +90,7 @@ class DemandViewSet(viewsets.GenericViewSet[Any]):
         """Replace the demands. 201 if anything was stored."""
         form, sources = uploaded(request, serializers.NewDemandsSerializer)
         report = capacity.import_demands(
-            get_object_or_404(lookup.topologies(), pk=topology),
+            lookup.numbered(topology),
             sources,
             read_options(form),
             gravity=form.get("gravity"),

@@ -13,6 +13,7 @@ from rest_framework.reverse import reverse
 from planner import lookup
 from planner.api.conventions import IdFilter, author
 from planner.api.views import TopologyFilter
+from planner.errors import NotFoundError
 from planner.models import Adoption, Topology
 from solver import models
 from solver.api import plants, questions, serializers
@@ -46,8 +47,10 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[models.Run]):
     def create(self, request: Request) -> Response:
         """Queue a run. Poll the address in Location until its status is succeeded, failed or canceled."""
         values = NewRunSerializer.read(request.data)
-        if (topology := lookup.topologies().filter(pk=values.pop("topology")).first()) is None:
-            raise ValidationError({"topology": ["There is no such topology."]})
+        try:
+            topology = lookup.numbered(values.pop("topology"))
+        except NotFoundError as error:
+            raise ValidationError({"topology": [str(error)]}) from None
         run = enqueue(topology, values.pop("kind"), Options(**values), author(request))
         location = reverse("run-detail", [run.pk], request=request)
         return Response(

@@ -1,3 +1,4 @@
+import getpass
 import io
 import logging
 
@@ -50,7 +51,7 @@ def test_changes_runs_and_nights_are_logged_and_a_dry_run_is_not(logged, command
         "1 of 1 run succeeded",
     ):
         assert part in night
-    assert "Archived net/core" in logged(lambda: command("archive", "net/core"))
+    assert f"{getpass.getuser()}: Archived net/core" in logged(lambda: command("archive", "net/core"))
 
 
 def test_sign_ins_and_accounts_are_logged_without_secrets(logged, command, client):

@@ -55,6 +55,9 @@ def test_an_archived_topology_is_hidden_has_no_nights_and_frees_its_channels(com
     ]
     for asked in (["evaluate", "net/copy"], ["adopt", copy.in_service_id], ["export", "net/copy"]):
         assert "is archived" in command(*asked).err
+    for part in "links", "demands", "nightly", "exposure":
+        answer = viewer.get(f"/api/v1/topologies/{copy.pk}/{part}/")
+        assert (answer.status_code, "is archived" in answer.text) == (404, True)
     assert "copy" in command("list", "net", "--archived").out
 
     command.json("adopt", standing().proposal.routing_id)

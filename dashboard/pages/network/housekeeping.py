@@ -105,14 +105,14 @@ def keep(_: list[int | None], names: list[str], search: str) -> None:
     if action == "revert":
         reverting.revert(subject, int(asked["to"]), by, based_on=int(asked["seen"]))
     elif action == "rename":
-        keeping.rename(subject, "".join(names).strip())
+        keeping.rename(subject, "".join(names).strip(), by)
     elif action == "archive":
-        keeping.archive(subject)
+        keeping.archive(subject, by)
     elif action == "restore":
         warnings = keeping.restore(subject, by).warnings
     elif action == "delete":
         session.admin()
-        keeping.delete(subject)
+        keeping.delete(subject, by)
     if warnings:
         widgets.tell(widgets.alert("warn", "Warnings", *warnings[:30]))
     if action == "delete" and subject == network:

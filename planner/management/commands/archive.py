@@ -15,4 +15,4 @@ class Command(KeepingCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         subject = lookup.subject(options["target"], archived_too=True)
-        self.tell(keeping.restore(subject, self.user) if options["undo"] else keeping.archive(subject))
+        self.tell((keeping.restore if options["undo"] else keeping.archive)(subject, self.user))

@@ -17,4 +17,4 @@ class Command(KeepingCommand):
         subject = lookup.subject(options["target"], archived_too=True)
         if subject.archived_at and not options["yes"]:
             raise CommandError(f"This removes {subject} and its history for good. Add --yes to do it.")
-        self.tell(keeping.delete(subject))
+        self.tell(keeping.delete(subject, self.user))

@@ -31,7 +31,7 @@ class Command(KeepingCommand, ReportingCommand):
             raise CommandError("Give either a new NAME, or --site OLD NEW and --fiber OLD NEW.")
         subject = lookup.subject(target, archived_too=name is not None)
         if name is not None:
-            self.tell(keeping.rename(subject, name))
+            self.tell(keeping.rename(subject, name, self.user))
         elif isinstance(subject, Network):
             self.show(keeping.rename_parts(subject, options["site"], options["fiber"], self.user))
         else:
