@@ -10,10 +10,12 @@ TOKEN = "nbt_k3y.s3cr3t"
 
 
 class Server(ThreadingHTTPServer):
-    def __init__(self, lists):
+    def __init__(self, lists, tls):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.lists = lists
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.page_size = 2
         self.next = None
         #: The method and the path of each request.
@@ -57,8 +59,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(lists):
-    with Server(lists) as server:
+def serving(lists, tls=None):
+    with Server(lists, tls) as server:
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
         try:

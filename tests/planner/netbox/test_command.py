@@ -9,6 +9,7 @@ import pytest
 from planner import models, netbox
 from planner.formats import InputError
 from planner.formats.netbox.replies import ASSIGNMENTS, CIRCUITS, SITES
+from tests.installation import self_signed
 from tests.planner.netbox.inventory import CAGE, Circuit, exports, lists, ring
 from tests.planner.netbox.server import TOKEN, serving
 
@@ -171,6 +172,19 @@ def test_a_bad_token_is_not_repeated(server, refused, monkeypatch, token, said):
 def test_a_bad_address_is_refused_before_any_request(server, refused, url):
     assert "--netbox" in refused("--netbox", url.format(host=server.url.removeprefix("http://")))
     assert server.requests == []
+
+
+def test_the_token_goes_only_to_a_server_whose_certificate_is_trusted(
+    command, refused, tmp_path, monkeypatch
+):
+    context, certificate = self_signed(tmp_path)
+    monkeypatch.setenv("NETBOX_TOKEN", TOKEN)
+    with serving(lists(ring()), context) as server:
+        assert "SSL_CERT_FILE" in refused("--netbox", server.url)
+        monkeypatch.setenv("SSL_CERT_FILE", certificate)
+        assert "Hostname mismatch" in refused("--netbox", server.url.replace("127.0.0.1", "localhost"))
+        assert server.requests == []
+        assert command.json("import_network", "--netbox", server.url)["fibers"] == 3
 
 
 def test_other_mistakes(server, refused):

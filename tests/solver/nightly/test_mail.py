@@ -1,8 +1,6 @@
 """The nightly mail, over SMTP on loopback."""
 
 import email
-import ssl
-import subprocess
 
 import pytest
 from aiosmtpd.controller import Controller
@@ -10,7 +8,7 @@ from aiosmtpd.controller import Controller
 from crosscut import environment
 from planner.errors import RefusalError
 from solver.nightly import report
-from tests.installation import free_port
+from tests.installation import free_port, self_signed
 from tests.networks import square, store
 
 
@@ -75,13 +73,8 @@ def test_a_mail_that_reaches_nobody_is_sent_later(listen, night):
 
 @pytest.mark.parametrize(("scheme", "option"), [("smtps", "ssl_context"), ("smtp+tls", "tls_context")])
 def test_both_kinds_of_tls(listen, night, tmp_path, monkeypatch, scheme, option):
-    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
-    request += ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
-    subprocess.run(request, check=True, capture_output=True)
-    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(certificate, key)
+    context, certificate = self_signed(tmp_path)
+    monkeypatch.setenv("SSL_CERT_FILE", certificate)
     boxes = listen(scheme, require_starttls=scheme == "smtp+tls", **{option: context})
     night()
 
