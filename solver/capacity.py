@@ -14,7 +14,6 @@ from solver.engine import traffic as simulation
 from solver.jobs import Conclusion, Job
 from solver.models import Run
 from solver.options import Options
-from solver.runs.reconnecting import persistently
 from solver.standing import doubts, evaluations, loads, proposals, results
 
 
@@ -79,8 +78,8 @@ def upgrade(job: Job) -> Conclusion:
     """The capacity to add under a routing, and under another that needs less if one is found."""
     case, options = job.case, job.options
     loads.require(case)
-    routing = persistently(lambda: case.choose(options.routing))
-    routed = persistently(lambda: case.routed(routing))
+    routing = case.choose(options.routing)
+    routed = case.routed(routing)
     routes = routing_of(routed.links)
     sizing: dict[str, Any] = {name: getattr(options, name) for name in ("max_utilization", "step", "growth")}
 

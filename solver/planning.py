@@ -9,14 +9,13 @@ from solver.engine.metrics.pairs import pair_metrics
 from solver.engine.metrics.report import all_metrics
 from solver.jobs import Conclusion, Job
 from solver.models import Point, Run
-from solver.runs.reconnecting import persistently
 from solver.standing import evaluations, proposals, results, sentences
 
 
 def evaluate(job: Job) -> Conclusion:
     case, options, stop = job.case, job.options, job.monitor.stop
-    routing = persistently(lambda: case.choose(options.routing))
-    routes = routing_of(persistently(lambda: case.routed(routing)).links)
+    routing = case.choose(options.routing)
+    routes = routing_of(case.routed(routing).links)
     deadline = time.monotonic() + options.time_limit
 
     def seconds_left(sharers: int = 1) -> float:

@@ -17,7 +17,7 @@ from solver.standing import doubts, evaluations, loads, results, sentences
 
 
 def replan(job: Job) -> Conclusion:
-    settings = persistently(lambda: NightlySettings.of(job.case.topology))
+    settings = NightlySettings.of(job.case.topology)
     live = job.measure_in_service(_measuring_seconds(job), recount=True)
     trenches, new_trenches = persistently(lambda: alerts.of_trenches(job.case))
     raised = persistently(lambda: alerts.of(job.case, settings, live)) + new_trenches

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar
 
 from django.db import InterfaceError, OperationalError, connection
 
@@ -23,3 +24,19 @@ def persistently(step: Callable[[], T]) -> T:
                 raise
             connection.close()
             time.sleep(0.5)
+
+
+def reading_persistently() -> AbstractContextManager[None]:
+    """Within this, a query that only reads is repeated in the same way, wherever in this thread it is made."""
+
+    def repeat(
+        execute: Callable[..., T], sql: str, parameters: Any, many: bool, context: dict[str, Any]
+    ) -> T:
+        def step() -> T:
+            if connection.connection is None:
+                context["cursor"].cursor = connection.cursor().cursor
+            return execute(sql, parameters, many, context)
+
+        return persistently(step) if str(sql).startswith("SELECT") else step()
+
+    return connection.execute_wrapper(repeat)

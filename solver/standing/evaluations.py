@@ -42,12 +42,12 @@ def evaluate(
     recount: bool = False,
 ) -> Evaluation:
     """The routing's evaluation on the case's inventory. With `recount`, one that lacks something is redone."""
-    known = persistently(lambda: stored(case, routing))
+    known = stored(case, routing)
     if known is not None and not (
         recount and (known.min_cuts is None or "stretches" not in known.weakest[0])
     ):
         return known
-    routed = persistently(lambda: case.routed(routing))
+    routed = case.routed(routing)
     found = engine.evaluate(case.problem, routing_of(routed.links), time_limit=time_limit, stop=stop)
     return persistently(lambda: store(case, routing, figures(case, found, routed.down)))
 
@@ -128,7 +128,7 @@ def enrich(case: Case, evaluation: Evaluation, stop: threading.Event | None = No
     """Add the slower metrics that the dashboard shows, unless they are there."""
     if evaluation.exposure is not None or (stop is not None and stop.is_set()):
         return
-    problem, routing = case.problem, routing_of(persistently(lambda: case.routed(evaluation.routing)).links)
+    problem, routing = case.problem, routing_of(case.routed(evaluation.routing).links)
     add_downtime(case, evaluation, routing)
     rates = FailureRates.usual(problem)
     loading.to_solve()

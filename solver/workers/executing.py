@@ -15,7 +15,7 @@ from solver.models import NightlySettings, Run
 from solver.options import Options
 from solver.runs import lifecycle
 from solver.runs.heartbeat import Monitor, monitored
-from solver.runs.reconnecting import DATABASE_GONE, persistently
+from solver.runs.reconnecting import DATABASE_GONE, persistently, reading_persistently
 from solver.standing import evaluations, overview
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ _WITHOUT_SITES = (
 def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
     """Returns the run finished. Bad input fails it with its message, and a bug with a logged traceback."""
     options = Options(**run.options)
-    with monitored(run, watch) as monitor:
+    with monitored(run, watch) as monitor, reading_persistently():
         try:
             monitor.stage("loading the solver (it is compiled once, on first use)")
             loading.to_measure()
@@ -52,7 +52,7 @@ def execute(run: Run, watch: Callable[[Progress], None] | None = None) -> Run:
 
 
 def _attempt(run: Run, options: Options, monitor: Monitor) -> Run:
-    case = persistently(lambda: Case.load(run.topology, options.site_failures, options.constraints))
+    case = Case.load(run.topology, options.site_failures, options.constraints)
     store_result: Conclusion = import_string(KINDS[run.kind].work)(Job(run, case, options, monitor))
 
     def conclude(row: Run) -> None:
