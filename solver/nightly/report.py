@@ -101,7 +101,14 @@ def _send(subject: str, body: str) -> list[str]:
             try:
                 mail.EmailMessage(subject, body, to=[recipient], headers=headers, connection=server).send()
             except smtplib.SMTPRecipientsRefused as error:
-                ((code, answer),) = error.recipients.values()
-                reason = " ".join(answer.decode(errors="replace").split())
-                refusals.append(f"{recipient} was refused with {code} {reason}")
+                refusals.append(_refusal(recipient, *next(iter(error.recipients.values()))))
+            except (
+                smtplib.SMTPDataError
+            ) as error:  # some servers look for the mailbox only once they have the text
+                refusals.append(_refusal(recipient, error.smtp_code, error.smtp_error))
     return refusals
+
+
+def _refusal(recipient: str, code: int, answer: bytes | str) -> str:
+    reason = answer.decode(errors="replace") if isinstance(answer, bytes) else answer
+    return f"{recipient} was refused with {code} {' '.join(reason.split())}"

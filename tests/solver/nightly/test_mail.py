@@ -14,15 +14,17 @@ from tests.networks import square, store
 
 class Mailboxes:
     def __init__(self):
-        self.unknown, self.received = set(), []
+        self.unknown, self.received, self.late = set(), [], False
 
     async def handle_RCPT(self, server, session, envelope, address, options):
-        if address in self.unknown:
+        if address in self.unknown and not self.late:
             return "550 5.1.1 No such mailbox"
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if self.unknown & {*envelope.rcpt_tos}:
+            return "550 5.1.1 No such mailbox"
         self.received += [(to, email.message_from_bytes(envelope.content)) for to in envelope.rcpt_tos]
         return "250 OK"
 
@@ -49,8 +51,10 @@ def listen(settings, monkeypatch, command):
         server.stop()
 
 
-def test_a_refused_recipient_is_reported_and_the_others_get_one_mail(listen, night):
-    (boxes := listen()).unknown = {"gone@example.net"}
+@pytest.mark.parametrize("late", [False, True])
+def test_a_refused_recipient_is_reported_and_the_others_get_one_mail(listen, night, settings, late):
+    (boxes := listen()).unknown, boxes.late = {"gone@example.net"}, late
+    settings.MAIL_TO.reverse()
     with pytest.raises(
         RefusalError, match=r"gone@example\.net> was refused with 550 5\.1\.1 No such mailbox"
     ):
