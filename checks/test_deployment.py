@@ -137,6 +137,21 @@ def test_an_ordinary_user_restores_into_their_own_schema_and_back(ordinary, tmp_
     assert ordinary.administrator.execute('TABLE "Fiber Team".payroll').fetchall() == [(1,)]
 
 
+def test_a_restore_keeps_rights_and_what_is_only_named_like_crosscuts(ordinary):
+    ordinary.load(square())
+    ordinary.sql(
+        """CREATE TABLE auth_radius AS SELECT 1 AS id;
+        CREATE FUNCTION auth_audit() RETURNS int LANGUAGE sql AS 'SELECT 7';
+        GRANT SELECT ON planner_network TO pg_monitor"""
+    )
+    ordinary.run("database", "backup", "net.dump")
+    ordinary.sql("UPDATE auth_radius SET id = 2")
+    ordinary.run("database", "restore", "net.dump", "--overwrite")
+
+    right = "has_table_privilege('pg_monitor', 'planner_network', 'SELECT')"
+    assert ordinary.sql(f"SELECT id, auth_audit(), {right} FROM auth_radius") == [(2, 7, True)]
+
+
 def test_a_dump_of_the_whole_database_restores_without_what_is_not_crosscuts(ordinary, server):
     """Release 0.1.0 made such backups."""
     ordinary.load(square())

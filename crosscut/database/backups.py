@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +18,7 @@ from crosscut.database import binaries, location, schema, scripts
 from planner.errors import RefusalError
 
 _VARIABLES = ("host", "port", "user", "password", "options", "sslmode", "sslrootcert", "sslcert", "sslkey")
+_REVISIONS = ("planner_networkrevision", "planner_topologyrevision")
 
 
 def backup(path: Path) -> None:
@@ -33,7 +35,7 @@ def backup(path: Path) -> None:
         cursor.execute(
             "SELECT quote_ident(relname) FROM pg_class "
             "WHERE relnamespace = %s::regnamespace AND relkind IN ('r', 'p', 'S', 'm', 'v') AND relname !~ %s",
-            [own, f"^{scripts.OWN}"],
+            [own, f"^{scripts.own_names()}$"],
         )
         scope = [f"--schema={own}", *(f"--exclude-table={own}.{name}" for (name,) in cursor.fetchall())]
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -46,17 +48,26 @@ def backup(path: Path) -> None:
 
 
 def _refuse_to_replace_another(path: Path) -> None:
-    """An earlier backup of this database shares some revision of a plant with it, whatever was renamed since."""
-    theirs: set[str] = set()
-    with suppress(RefusalError), _sql_of(path, "--data-only", "--table=planner_networkrevision") as sql:
-        found = scripts.survey(sql).values()
-        theirs = {digest for each in found for (digest,) in each.rows["planner_networkrevision"]}
+    """An earlier backup of this database has some revision that was made at the same instant, and none to come."""
+    found: list[scripts.Contents] = []
+    with (
+        suppress(RefusalError),
+        _sql_of(path, "--data-only", *(f"--table={name}" for name in _REVISIONS)) as sql,
+    ):
+        found += scripts.survey(sql).values()
+    shared = ahead = False
     with connection.cursor() as cursor:
-        cursor.execute("SELECT digest FROM planner_networkrevision")
-        ours = {digest for (digest,) in cursor.fetchall()}
-    if theirs and not theirs & ours:
+        for table in _REVISIONS:
+            theirs = {(int(pk), datetime.fromisoformat(at)) for each in found for pk, at in each.rows[table]}
+            cursor.execute(f"SELECT id, created_at FROM {table}")
+            shared |= not theirs.isdisjoint(cursor.fetchall())
+            # Rows can be deleted, but their numbers are not given again.
+            cursor.execute(f"SELECT last_value FROM {table}_id_seq")
+            ahead |= max(theirs, default=(0,))[0] > cursor.fetchone()[0]
+    if any(each.counts[_REVISIONS[0]] for each in found) and (ahead or not shared):
+        cause = "it has later revisions than there are in" if shared else "none of its networks is in"
         raise RefusalError(
-            f"{path} was kept, since none of its networks is in {location.described()}. {location.ADVICE} "
+            f"{path} was kept, since {cause} {location.described()}. {location.ADVICE} "
             "If they are right, remove the file."
         )
 

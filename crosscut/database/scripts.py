@@ -5,15 +5,24 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-#: How the names of Crosscut's tables, functions and types begin.
-OWN = "(accounts|auth|django|planner|procrastinate|solver)_"
+from django.db import connection
 
 #: Lines that a new pg_restore writes and that an older server or psql does not know.
 _TOO_NEW = re.compile(rb"SET transaction_timeout = 0;$|\\(un)?restrict \w+$")
 _HEADING = re.compile(rb"-- (Data for )?Name: .*; Type: ")
 _COPY = re.compile(rb'COPY ("(?:[^"]|"")+"|[^ ."]+)\.(.+?) (?:\((.*)\))? FROM stdin;$')
 _END_OF_ROWS = b"\\.\n"
-_KEPT = {"planner_networkrevision": ("digest",), "django_migrations": ("app", "name")}
+_KEPT = {
+    "planner_networkrevision": ("id", "created_at"),
+    "planner_topologyrevision": ("id", "created_at"),
+    "django_migrations": ("app", "name"),
+}
+
+
+def own_names() -> str:
+    """A pattern for the whole name of each of Crosscut's tables, sequences, functions and types."""
+    tables = "|".join([*sorted(connection.introspection.django_table_names()), "django_migrations"])
+    return rf"(?:(?:{tables})(?:_id_seq)?|planner_refuse_change|procrastinate_\w+)"
 
 
 @dataclass
@@ -42,7 +51,7 @@ def survey(sql: Iterable[bytes]) -> dict[str, Contents]:
                     zip(columns.split(", "), row[:-1].decode(errors="replace").split("\t"), strict=True)
                 )
                 schemas[schema].rows[table].add(tuple(cells[name] for name in _KEPT[table]))
-        if re.match(OWN, table):
+        if re.fullmatch(own_names(), table):
             schemas[schema].counts[table] = count
     return {
         name: contents for name, contents in schemas.items() if "planner_networkrevision" in contents.counts
@@ -53,12 +62,13 @@ def restoring(sql: Iterable[bytes], source: str, contents: Contents, target: str
     """Replace what the schema `target` has of Crosscut by what `source` had, and fail unless it then shows."""
     yield _dropping(target).encode()
     yield from _moved(sql, source.encode(), target.encode())
+    yield _GRANTING.encode()
     yield _checking(contents).encode()
 
 
 def _moved(sql: Iterable[bytes], source: bytes, target: bytes) -> Iterator[bytes]:
     """Leave out extensions and other people's tables, which an ordinary user could not restore anyway."""
-    own = re.compile(rb'(?<![\w"])' + re.escape(source) + rb"\.(?=" + OWN.encode() + rb")")
+    own = re.compile(rb'(?<![\w"])' + re.escape(source) + rb"\.(?=" + own_names().encode() + rb"(?![\w$]))")
     wanted, undecided, in_rows = True, False, False
     for line in sql:
         if in_rows:
@@ -79,21 +89,40 @@ def _moved(sql: Iterable[bytes], source: bytes, target: bytes) -> Iterator[bytes
 def _dropping(schema: str) -> str:
     """Tables go without CASCADE, so that somebody's view of one stops the restore and is not lost to it."""
     here = "'" + schema.replace("'", "''") + "'::regnamespace"
+    own = f"$own$^{own_names()}\\Z$own$"
     return f"""
 SET client_encoding = 'UTF8';
 SET client_min_messages = warning;
 DO $drop$ DECLARE statement text; BEGIN
+  PERFORM set_config('crosscut.grants', coalesce(jsonb_agg(jsonb_build_array(
+      format('%s.%I', relnamespace::regnamespace, relname), privilege_type,
+      coalesce(nullif(grantee, 0)::regrole::text, 'PUBLIC')
+        || CASE WHEN is_grantable THEN ' WITH GRANT OPTION' ELSE '' END
+    )), '[]')::text, true)
+    FROM pg_class, aclexplode(relacl) WHERE relnamespace = {here} AND relname ~ {own} AND grantee <> relowner;
   FOR statement IN
     SELECT text FROM (
       SELECT 1, 'DROP FUNCTION ' || string_agg(oid::regprocedure::text, ', ') || ' CASCADE' FROM pg_proc
-        WHERE pronamespace = {here} AND proname ~ '^{OWN}'
+        WHERE pronamespace = {here} AND proname ~ {own}
       UNION SELECT 2, 'DROP TABLE ' || string_agg(oid::regclass::text, ', ') FROM pg_class
-        WHERE relnamespace = {here} AND relname ~ '^{OWN}' AND relkind = 'r'
+        WHERE relnamespace = {here} AND relname ~ {own} AND relkind = 'r'
       UNION SELECT 3, 'DROP TYPE IF EXISTS ' || string_agg(oid::regtype::text, ', ') FROM pg_type
-        WHERE typnamespace = {here} AND typname ~ '^{OWN}'
+        WHERE typnamespace = {here} AND typname ~ {own}
     ) AS steps (position, text) WHERE text IS NOT NULL ORDER BY position
   LOOP EXECUTE statement; END LOOP;
 END $drop$;
+"""
+
+
+#: Gives others the rights back that `_dropping` noted, such as those of a user for reports.
+_GRANTING = """
+DO $$ DECLARE given jsonb; BEGIN
+  FOR given IN SELECT jsonb_array_elements(current_setting('crosscut.grants')::jsonb) LOOP
+    IF to_regclass(given->>0) IS NOT NULL THEN
+      EXECUTE format('GRANT %s ON %s TO %s', given->>1, given->>0, given->>2);
+    END IF;
+  END LOOP;
+END $$;
 """
 
 

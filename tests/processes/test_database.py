@@ -49,6 +49,7 @@ def test_a_backup_restores_and_never_overwrites_unasked(installation):
     before = installation.run("export", "net")
     installation.run("database", "backup", "net.dump")
     installation.load(plant_only(square(), without=["CD"]))
+    installation.run("database", "backup", "later.dump")
     whole = (installation.folder / "net.dump").read_bytes()
     (installation.folder / "cut.dump").write_bytes(whole[:-300])
 
@@ -60,12 +61,13 @@ def test_a_backup_restores_and_never_overwrites_unasked(installation):
     assert installation.sql("SELECT count(*) FROM planner_networkrevision") == [(2,)]
     assert "1 network and 0 users" in installation.run("database", "restore", "net.dump", "--overwrite")
     assert installation.run("export", "net") == before
+    assert "later revisions" in installation.run("database", "backup", "later.dump", "--overwrite", status=1)
 
     (elsewhere := installation.folder / "cron").mkdir()
     backup = ("database", "backup", installation.folder / "net.dump", "--overwrite")
     with Installation(elsewhere) as mistyped:
         assert mistyped.env["CROSSCUT_HOME"] in mistyped.run(*backup, status=1)
-        mistyped.load(plant_only(square(), without=["AC"]))
+        mistyped.load(square())
         assert "none of its networks" in mistyped.run(*backup, status=1)
     assert (installation.folder / "net.dump").read_bytes() == whole
     installation.run("rename", "net", "north")
