@@ -5,6 +5,7 @@ import re
 import zoneinfo
 from collections.abc import Sequence
 from contextlib import suppress
+from ipaddress import ip_address
 from typing import Any
 from urllib.parse import SplitResult, parse_qs, urlsplit
 
@@ -94,7 +95,9 @@ def public_url(name: str) -> tuple[str, str]:
         raise ImproperlyConfigured(
             f"{name} must have the form https://HOST or https://HOST:PORT, with an IPv6 address in brackets."
         )
-    return url.lower(), f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    host = f"[{ip_address(parts.hostname)}]" if ":" in parts.hostname else parts.hostname
+    port = f":{parts.port}" * (parts.port not in (None, {"http": 80, "https": 443}[parts.scheme]))
+    return f"{parts.scheme}://{host}{port}", host
 
 
 def database(name: str) -> dict[str, Any]:
@@ -113,7 +116,8 @@ def database(name: str) -> dict[str, Any]:
     known = _DJANGO_OPTIONS | {option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults()}
     if not known.issuperset(options):
         raise ImproperlyConfigured(f"{name} has an option after its ? that PostgreSQL does not know.")
-    options.setdefault("connect_timeout", 10)
+    if not str(options.setdefault("connect_timeout", 10)).isdecimal():
+        raise ImproperlyConfigured(f"{name} must have a whole number of seconds as its connect_timeout.")
     return config
 
 

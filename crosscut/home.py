@@ -10,10 +10,15 @@ import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
 
+def path_in(setting: str, text: str) -> Path:
+    try:
+        return Path(text).expanduser().resolve()
+    except RuntimeError:
+        raise ImproperlyConfigured(f"{setting} has a ~ with an unknown user, or a loop of links.") from None
+
+
 def folder() -> Path:
-    path = (
-        Path(os.environ.get("CROSSCUT_HOME") or platformdirs.user_data_dir("crosscut")).expanduser().resolve()
-    )
+    path = path_in("CROSSCUT_HOME", os.environ.get("CROSSCUT_HOME") or platformdirs.user_data_dir("crosscut"))
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:

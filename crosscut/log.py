@@ -1,9 +1,10 @@
 """The log: one line for each thing that happened, in a form that no user's text can imitate."""
 
 import logging
+import logging.handlers
 import os
+import sys
 import textwrap
-from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
@@ -33,6 +34,19 @@ class Formatter(logging.Formatter):
         return "\n".join([first, *(textwrap.indent(one_line(line), "    ") for line in rest)])
 
 
+class FileHandler(logging.handlers.WatchedFileHandler):
+    """Follows logrotate. A file that cannot be opened again must not fail the work that is being logged."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            super().emit(record)
+        except OSError as error:
+            print(
+                f"{self.baseFilename} cannot be written ({error.strerror}): {self.format(record)}",
+                file=sys.stderr,
+            )
+
+
 def event(subject: str, message: str, *values: object, level: int = logging.INFO) -> None:
     """Log something once it is committed, and never if it is rolled back, as a dry run is."""
     logger = logging.getLogger(f"crosscut.{subject}")
@@ -50,11 +64,19 @@ def as_a_service() -> None:
     os.environ["CROSSCUT_LOG_LEVEL"] = os.environ.get("CROSSCUT_LOG_LEVEL") or "info"
 
 
+def _of_a_wrong_host(record: logging.LogRecord) -> bool:
+    """Django's own message comes with a traceback, and names a setting that users do not have."""
+    host = vars(record)["request"].META.get("HTTP_HOST")
+    record.msg, record.args = 'A request for the host "%s" was refused. Is CROSSCUT_URL right?', (host,)
+    record.exc_info = None
+    return True
+
+
 def configuration(level: str, file: str) -> dict[str, Any]:
     """Django's LOGGING. With a file, standard error gets only warnings and errors."""
     handlers = {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}}
     if file:
-        path = Path(file).expanduser().resolve()
+        path = home.path_in("CROSSCUT_LOG_FILE", file)
         try:
             os.close(home.open_file(path, os.O_WRONLY | os.O_APPEND, 0o640))
         except OSError as error:
@@ -63,7 +85,7 @@ def configuration(level: str, file: str) -> dict[str, Any]:
             ) from None
         handlers["stderr"]["level"] = "WARNING"
         handlers["file"] = {
-            "class": "logging.handlers.WatchedFileHandler",  # follows logrotate
+            "class": "crosscut.log.FileHandler",
             "formatter": "plain",
             "filename": str(path),
             "encoding": "utf-8",
@@ -74,5 +96,10 @@ def configuration(level: str, file: str) -> dict[str, Any]:
         "formatters": {"plain": {"()": Formatter}},
         "handlers": handlers,
         "root": {"handlers": list(handlers), "level": "ERROR" if level == "error" else "WARNING"},
-        "loggers": {"django": {"handlers": [], "level": "ERROR"}, "crosscut": {"level": level.upper()}},
+        "filters": {"host": {"()": "django.utils.log.CallbackFilter", "callback": _of_a_wrong_host}},
+        "loggers": {
+            "django": {"handlers": [], "level": "ERROR"},
+            "django.security.DisallowedHost": {"filters": ["host"]},
+            "crosscut": {"level": level.upper()},
+        },
     }

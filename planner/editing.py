@@ -8,6 +8,7 @@ from django.db import transaction
 
 from planner import exporting, formats, importing, lookup, revisions, routings, updating
 from planner.errors import ConflictError, NotFoundError
+from planner.formats.names import typed_fault
 from planner.models import Link, Network, Topology
 from planner.phrases import named
 from planner.succession import Succession
@@ -84,6 +85,10 @@ def apply(
     plant = exporting.current_document(network, stored)
     document, renamed = replace(plant, topologies=(*plant.topologies, *new), warnings=()), Succession()
     for edit in edits:
+        if (given := (edit.values or {}).get("id", edit.key)) != edit.key and (
+            fault := typed_fault(str(given))
+        ):
+            raise formats.InputError(f"The id {fault}")
         ids = _renaming(document, edit)
         document = _edited(
             replace(ids, retiring=False).rename(document), replace(edit, key=_key_after(edit, ids))

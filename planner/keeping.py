@@ -149,13 +149,13 @@ def erase(*tables: QuerySet[Any]) -> None:
 def rename(subject: Subject, name: str, by: str) -> Done:
     formats.check_name(name)
     network, subject = routings.locked(subject)
-    if (old := subject.name) == name:
+    if subject.name == name:
         return _done(subject, None, f"{subject} has that name already.")
     if (Network.objects if subject == network else network.topologies).filter(name=name).exists():
         raise ConflictError(
             f'The name "{name}" is taken. An archived one keeps its name until it is deleted.'
         )
-    subject.name = name
+    old, subject.name = str(subject), name
     subject.save(update_fields=["name"])
     return _done(subject, by, f"Renamed {old} to {name}.")
 

@@ -1,11 +1,15 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, post_save
 
 
 class AccountsConfig(AppConfig):
     name = "crosscut.accounts"
 
     def ready(self) -> None:
-        from crosscut.accounts.roles import ensure_planners  # models cannot be imported before this
+        from crosscut.accounts.roles import (
+            end_sessions,
+            ensure_planners,
+        )  # models cannot be imported before this
 
         post_migrate.connect(ensure_planners, sender=self)
+        post_save.connect(end_sessions, sender="auth.User")

@@ -61,8 +61,12 @@ def set_active(user: User, active: bool) -> None:
     """A user who is disabled keeps their role, password and tokens, but none of their sessions."""
     user.is_active = active
     user.save(update_fields=["is_active"])
-    for session in () if active else Session.objects.filter(expire_date__gt=timezone.now()):
-        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+
+
+def end_sessions(instance: User, **_: Any) -> None:
+    """Called whenever a user is saved, by a command or in /admin/."""
+    for session in () if instance.is_active else Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(instance.pk):
             session.delete()
 
 

@@ -43,11 +43,14 @@ def text_fault(text: str) -> str | None:
     return None
 
 
-def name_fault(name: str) -> str | None:
-    if found := _C1_CONTROLS.search(name):
+def typed_fault(text: str) -> str | None:
+    """What somebody types in is held to more than what an inventory has always called a thing."""
+    if found := _C1_CONTROLS.search(text):
         return f"holds the control character U+{ord(found[0]):04X}."
+    return f"{quoted(text)} cannot be part of a web address." if text in _DOT_SEGMENTS else None
+
+
+def name_fault(name: str) -> str | None:
     if "/" in name:
         return f'{quoted(name)} holds a "/", which parts the network from the topology in a target.'
-    if name in _DOT_SEGMENTS:
-        return f"{quoted(name)} cannot be part of a web address."
-    return text_fault(name)
+    return typed_fault(name) or text_fault(name)

@@ -3,6 +3,7 @@
 import getpass
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -14,6 +15,11 @@ from django.utils.module_loading import import_string
 
 from planner.errors import RefusalError
 from planner.formats import InputError, Output
+
+
+def _harmless(text: str) -> str:
+    """Terminals obey control characters, and ids that were decoded wrongly hold some."""
+    return re.sub("[\x1b\x80-\x9f]", lambda found: ascii(found[0])[1:-1], text)
 
 
 class Command(BaseCommand):
@@ -77,7 +83,7 @@ class Command(BaseCommand):
         """Print for people. With --json it prints nothing."""
         if not self.json:
             for line in lines:
-                self.stdout.write(line)
+                self.stdout.write(_harmless(line))
         self.stdout.flush()
 
     def print_file(self, output: Output) -> None:
@@ -91,7 +97,7 @@ class Command(BaseCommand):
             sys.stdout.buffer.write(output.data)
 
     def warn(self, message: str, label: str = "Warning") -> None:
-        self.stderr.write(f"{label}: {message}")
+        self.stderr.write(_harmless(f"{label}: {message}"))
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Print a table for people. Cells are never read as markup, and never cut short."""

@@ -180,6 +180,14 @@ def test_a_disabled_user_is_out_at_once_and_comes_back_without_old_sessions(comm
     assert ways_in() == [False, True, True]
 
 
+def test_sessions_end_however_a_user_is_disabled(viewer):
+    user = roles.find_user("viewer")
+    for user.is_active in (False, True):
+        user.save()
+
+    assert viewer.get("/api/v1/networks/").status_code == 401
+
+
 def test_anybody_changes_their_own_password(command, client):
     old, new, elsewhere = command.json("user", "add", "noc")["password"], "a long new phrase", Client()
     for each in (client, elsewhere):

@@ -83,6 +83,27 @@ def test_sign_ins_and_accounts_are_logged_without_secrets(logged, command, clien
     assert not any(secret in text for secret in secrets)
 
 
+def test_a_wrong_host_is_one_line(logged, client):
+    (line,) = logged(lambda: client.get("/login/", headers={"Host": "other.example"})).splitlines()
+
+    assert line.endswith('"other.example" was refused. Is CROSSCUT_URL right?')
+
+
+def test_a_log_whose_folder_is_gone_fails_nothing_and_comes_back(tmp_path, capsys):
+    (folder := tmp_path / "logs").mkdir()
+    logger = logging.Logger("test")
+    logger.addHandler(handler := log.FileHandler(folder / "log"))
+    folder.rename(tmp_path / "old")
+    for message in "first", "second":
+        logger.error(message)
+    folder.mkdir()
+    logger.error("third")
+    handler.close()
+
+    assert "cannot be written (No such file or directory): second" in capsys.readouterr().err
+    assert (folder / "log").read_text() == "third\n"
+
+
 def test_no_text_can_forge_a_line():
     forged, written = "x\n2030-01-01T00:00:00+0000 INFO forged\r\x1b[2K\x85\u2028y", io.StringIO()
     logger, handler = logging.Logger("test"), logging.StreamHandler(written)

@@ -33,6 +33,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
         ("CROSSCUT_HSTS_SECONDS", "60"),
         ("CROSSCUT_LOG_LEVEL", "loud"),
         ("CROSSCUT_LOG_FILE", "/no/such/folder/log"),
+        ("CROSSCUT_LOG_FILE", "~nobody-at-all/log"),
+        ("CROSSCUT_HOME", "~nobody-at-all/home"),
+        ("CROSSCUT_URL", "https://[1:2]"),
+        ("DATABASE_URL", "postgresql://me:hunter@example.net/db?connect_timeout=x"),
         ("CROSSCUT_MAIL_TO", "a@example.net; b@example.net"),
         ("CROSSCUT_MAIL_FROM", "a@example.net b@example.net"),
         ("CROSSCUT_URL", "https://[::1"),
@@ -78,10 +82,12 @@ def test_mail_servers(read, url, expected):
 def test_unusual_settings_that_are_right(read):
     found = read(
         DATABASE_URL="postgresql://me:a#2@example.net/db",
+        CROSSCUT_URL="HTTPS://[2001:DB8:0::1]:443",
         CROSSCUT_MAIL_TO="root, The NOC <noc@example.net>",
         CROSSCUT_MAIL_FROM='"Crosscut, Oslo" <crosscut@example.net>',
     )
     assert found["DATABASES"]["default"]["PASSWORD"] == "a#2"
+    assert found["CSRF_TRUSTED_ORIGINS"] == ["https://[2001:db8::1]"]
     assert found["MAIL_TO"] == ["root", "The NOC <noc@example.net>"]
 
 

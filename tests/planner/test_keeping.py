@@ -65,6 +65,12 @@ def test_an_archived_topology_is_hidden_has_no_nights_and_frees_its_channels(com
     assert command.json("evaluate", "net/copy")["mclc"] == 2
 
 
+def test_an_id_cannot_steer_the_terminal(command):
+    store(twins() | {"risk_groups": [{"id": "duct\x9b2J", "fibers": ["F1", "F2"]}]})
+
+    assert "duct\\x9b2J" in command("weakspots", "net").out
+
+
 def test_files_do_not_bring_back_what_is_archived(command, tmp_path):
     store(twins("core", "copy"))
     command.json("archive", "net/copy")

@@ -66,6 +66,8 @@ def test_a_change_in_between_is_a_conflict(planner):
         ({"part": "fibers", "id": "nope"}, 404, "nope"),
         ({"part": "fibers", "id": "BC", "values": {"kms": 1}}, 400, "no such field"),
         ({"part": "fibers", "values": {"id": "X", "a": "A", "b": "Z"}}, 400, "Z"),
+        ({"part": "risk_groups", "values": {"id": "..", "fibers": ["AB"]}}, 400, "web address"),
+        ({"part": "sites", "id": "D", "values": {"id": "D\x9b"}}, 400, "U+009B"),
         ({"part": "fibers"}, 400, "required"),
         ({"part": "links", "id": "L1"}, 400, "topology"),
         ({"part": "links", "topology": "cor", "id": "L1"}, 404, "core"),
