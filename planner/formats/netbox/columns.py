@@ -76,9 +76,7 @@ def circuit_table(export: Export, context: Context) -> Table:
     taken = {column.index for column in named}
     custom = [index for index in custom if index not in taken]
     found = _candidates(export, Kind.FIBERS, context, own, custom, _BY_NAME, _BY_REQUEST)
-    found["risk_groups"] = [
-        replace(column, spells_flags=True) for column in (*found.get("risk_groups", ()), *named)
-    ]
+    found["risk_groups"] = [replace(column, typed=True) for column in (*found.get("risk_groups", ()), *named)]
     return _table(export, Kind.FIBERS, found, context, ("provider", "type", *TAGS, *GROUPS))
 
 

@@ -75,7 +75,7 @@ class Ends:
         #: The ends that were taken for sites only because nothing says otherwise.
         self.guessed: set[str] = set()
         self._locations: dict[str, set[str]] = defaultdict(set)
-        for export in exports.locations:
+        for export in () if exports.live else exports.locations:
             for _, row in export.body():
                 self._locations[loose(export.text(row, "name"))].add(export.text(row, "site"))
 

@@ -13,7 +13,7 @@ from planner.formats.netbox import columns
 from planner.formats.netbox.circuit_types import fiber_types
 from planner.formats.netbox.ends import Ends, Terminations
 from planner.formats.netbox.exports import Export, Exports
-from planner.formats.netbox.risks import Circuit, Risks
+from planner.formats.netbox.risks import Circuit, Risks, doubt_ends
 from planner.formats.records.selection import Exclusion, is_foreign
 from planner.formats.report import Report, listed, quoted, refusal
 from planner.formats.risk_groups import RiskGroups
@@ -30,14 +30,14 @@ def read(exports: Exports, context: Context) -> list[Network]:
     if not exports.circuits:
         return []
     _name_what_is_missing(exports, report)
-    _doubt_unseen_ends(exports, context)
+    doubt_ends(exports, context)
     sites, marked = _sites(exports.sites, context)
     terminations = Terminations(exports.terminations)
     lists = [
         columns.with_all_facts(export, terminations, exports.terminations) for export in exports.circuits
     ]
     circuits = [(export, row) for export in lists for row in columns.circuit_table(export, context).rows]
-    risks = Risks(circuits, lists, context)
+    risks = Risks(circuits, lists, context, live=exports.live)
     edges = _edges(circuits, risks, context)
     # Until it is known which circuits count, faults in their ends would only be noise.
     report.raise_problems()
@@ -90,34 +90,6 @@ def _name_what_is_missing(exports: Exports, report: Report) -> None:
                 report.warn(export.sheet.place, f"this export lacks {listed(missing)}. {advice}")
             if "Status" in missing:
                 report.assume("The circuits, whose status is not stated, are in service.")
-
-
-def _doubt_unseen_ends(exports: Exports, context: Context) -> None:
-    """The API gives the risks that are marked on a circuit's terminations. Exports may not."""
-    report, options = context.report, context.options.netbox
-
-    def exported(key: str) -> bool:
-        ends = exports.terminations
-        return exports.live or (bool(ends) and all(key in export.indexes for export in ends))
-
-    if options.risk_tags and not exported("tags"):
-        header = f"{columns.OF_ENDS}tags"
-        if requested := context.headers.ignored_by_request(header):
-            context.mapped_headers.add(requested)
-        else:
-            report.warn(
-                "--risk-tag",
-                "NetBox does not export the tags of circuit terminations. To read them, use --netbox. "
-                f'If none is a risk, give --column "{header}=ignore".',
-            )
-            report.assume(
-                "The tags of circuit terminations, which NetBox does not export, name no shared risk."
-            )
-    # Only "All Data" is sure to have the custom fields, and only it has this column.
-    if options.risk_fields and not exported("site"):
-        advice = 'To read it there too, add the export of circuit terminations with "All Data".'
-        report.warn("--risk-field", f"circuit terminations may have such a field as well. {advice}")
-        report.assume("The custom fields of circuit terminations that were not exported name no shared risk.")
 
 
 def _sites(

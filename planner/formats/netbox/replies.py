@@ -50,11 +50,13 @@ def gathered(fetch: Callable[[str], Sequence[Record]]) -> Replies:
     # Not every version lists a circuit's groups with the circuit.
     assignments = [] if all("assignments" in circuit for circuit in circuits) else fetch(ASSIGNMENTS)
     at_location = any(end.get("termination_type") == "dcim.location" for end in terminations)
-    lists = _Lists(circuits, terminations, fetch(LOCATIONS) if at_location else [], assignments)
+    locations = fetch(LOCATIONS) if at_location else []
+    lists = _Lists(circuits, terminations, locations, assignments)
     exports = Exports(
         circuits=[_export("circuit", circuits, lists.circuit)],
         sites=[_export("site", sites, _site)],
         terminations=[_export("termination", terminations, lists.termination)],
+        locations=[_export("location", locations, lambda location: {"Name": _text(location.get("name"))})],
         live=True,
     )
     return Replies("netbox", b"", exports)

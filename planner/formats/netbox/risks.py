@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from planner.formats.context import Context
 from planner.formats.identifiers import loose
 from planner.formats.netbox import columns
-from planner.formats.netbox.exports import Export
+from planner.formats.netbox.exports import Export, Exports
 from planner.formats.records import lists, unread, words
 from planner.formats.records.raw import shown
 from planner.formats.records.row import Row
@@ -38,9 +38,11 @@ class _Labels:
 
 
 class Risks:
-    def __init__(self, circuits: Sequence[Circuit], exports: Sequence[Export], context: Context) -> None:
+    def __init__(
+        self, circuits: Sequence[Circuit], exports: Sequence[Export], context: Context, *, live: bool
+    ) -> None:
         """Refuse each source that is named and that these circuits do not have."""
-        self.context = context
+        self.context, self.live = context, live
         self.options = options = context.options.netbox
         self.labels = (
             _Labels("tag", "--risk-tag", "Tags", columns.TAGS, options.risk_tags, str.startswith),
@@ -132,7 +134,52 @@ class Risks:
                 cause = f'{lacking[0]} has no column {quoted(labels.header)}. Export it with "All Data".'
             elif not any(labels.fits(loose(name), loose(wanted)) for name in names):
                 known = f"The {labels.noun}s are {listed(names, 30)}." if names else "They have none."
+                known += " An export lacks those of terminations." * (
+                    "terminationtags" in labels.keys and not self.live
+                )
                 cause = f"no circuit has such a {labels.noun}. {known}"
             else:
                 continue
             self.context.report.problem(f"{labels.option} {wanted}", cause)
+
+
+def doubt_ends(exports: Exports, context: Context) -> None:
+    """Risks may be marked where a circuit ends: on a termination that exports do not show, a location or a site."""
+    report, options = context.report, context.options.netbox
+
+    def exported(key: str) -> bool:
+        ends = exports.terminations
+        return exports.live or (bool(ends) and all(key in export.indexes for export in ends))
+
+    if options.risk_tags and not exported("tags"):
+        header = f"{columns.OF_ENDS}tags"
+        if requested := context.headers.ignored_by_request(header):
+            context.mapped_headers.add(requested)
+        else:
+            report.warn(
+                "--risk-tag",
+                "NetBox does not export the tags of circuit terminations. To read them, use --netbox. "
+                f'If none is a risk, give --column "{header}=ignore".',
+            )
+            report.assume(
+                "The tags of circuit terminations, which NetBox does not export, name no shared risk."
+            )
+    # Only "All Data" is sure to have the custom fields, and only it has this column.
+    if options.risk_fields and not exported("site"):
+        advice = 'To read it there too, add the export of circuit terminations with "All Data".'
+        report.warn("--risk-field", f"circuit terminations may have such a field as well. {advice}")
+        report.assume("The custom fields of circuit terminations that were not exported name no shared risk.")
+    for export in (*exports.locations, *exports.sites):
+        for index, header in enumerate(export.header):
+            asked = any(columns.is_field(header, name) for name in options.risk_fields)
+            if (
+                (asked or unread.speaks_of_risk(header))
+                and not context.headers.ignored_by_request(header)
+                and any(shown(cells.get(index, "")) for _, cells in export.body())
+            ):
+                report.warn(
+                    export.sheet.place, f"{quoted(header)} was not read: only circuits are in risk groups."
+                )
+                report.assume(f"The unread column {quoted(header)} names no shared risk.")
+            elif requested := context.headers.ignored_by_request(header):
+                context.mapped_headers.add(requested)

@@ -42,8 +42,15 @@ class Column:
     unit: str | None = None
     #: Its key in the `columns` option, if that is what named its field.
     mapped: str | None = None
-    #: Its source spells yes and no in words, so that a digit or a letter in it is a name.
-    spells_flags: bool = False
+    #: Its source has its own ways to say yes, no and nothing, so that a short code such as 0, N or NA is a name.
+    typed: bool = False
+
+    def names_by(self, text: str) -> bool:
+        return (
+            self.typed
+            and len(text) <= 2
+            and (text.isdigit() or text.isupper() or (len(text) == 1 and text.isalpha()))
+        )
 
     @property
     def key(self) -> str:

@@ -170,15 +170,17 @@ class Row:
         if records.exact and (verbatim := lists.json_list(raw)) is not None:
             return verbatim
         names, where = [], f"the {records.noun} {quoted(column.header)}"
-        for name in [raw] if words.is_nothing(raw) else lists.items(raw):
+        for name in [raw] if words.is_nothing(raw) and not lists.json_list(raw) else lists.items(raw):
             answer = (
                 words.flag(name)
                 if (len(name) > 1 and name.isalpha()) or self.values.holds_flags(column)
                 else None
             )
-            if answer and column.mapped:
+            if column.names_by(name):
+                names.append(name)
+            elif answer and column.mapped:
                 names.append(column.header)
-            elif answer or words.is_not_known(name):
+            elif answer or words.is_not_known(name) or name == "NA":
                 self.values.warn(f"{quoted(name)} in {where} names no risk group, and was read as blank.")
                 self.values.assume(f"No shared risk hides behind {quoted(name)} in {where}.")
             elif answer is False and name.isdigit():

@@ -81,6 +81,7 @@ def test_what_may_be_a_list_is_an_assumption(cells):
         (("No", "no"), False),
         (("TBD", "unknown", "??"), True),
         (("Y", "N"), True),
+        (("NA", "NA"), True),
     ],
 )
 def test_placeholders_and_answers_are_no_groups(cells, doubt):

@@ -169,7 +169,7 @@ def test_risk_groups(read, marks, options, expected):
     assert network.assumptions == ()
 
 
-@pytest.mark.parametrize("names", [(0, 1), (1, 1), ("N", "Y")])
+@pytest.mark.parametrize("names", [(0, 1), (1, 1), ("N", "Y"), ("NA", "NO")])
 @pytest.mark.parametrize(("holder", "field"), [("fields", "bore"), ("a_fields", "bore"), ("fields", "srlg")])
 def test_digits_and_letters_name_groups_and_are_no_answers(read, names, holder, field):
     first, second = (ring(**{holder: {field: name}}) for name in names)
@@ -188,6 +188,16 @@ def test_exports_say_that_they_hide_the_risks_of_terminations():
     assert not assumed(from_api(circuits, risk_tags=["srlg"]), "terminations")
     for short in view.values(), [files["sites"], files["circuits"]]:
         assert assumed(plant(short, risk_fields=["bore"]), "custom fields of circuit terminations")
+
+
+@pytest.mark.parametrize("path", [replies.SITES, replies.LOCATIONS])
+def test_the_risk_field_of_a_place_is_an_assumption(path):
+    found = lists([*ring(fields={"zone": "dam"}), Circuit("C4", CAGE, "Elko")])
+    found[path][0]["custom_fields"] = {"zone": "flood"}
+
+    assert assumed(
+        plant([replies.gathered(found.__getitem__)], risk_fields=["zone"]), '"zone"', "no shared risk"
+    )
 
 
 def test_a_plain_netbox_gives_no_warning():
