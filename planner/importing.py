@@ -13,6 +13,7 @@ from planner import (
     formats,
     lookup,
     reading,
+    returning,
     revisions,
     routings,
     succession,
@@ -82,8 +83,11 @@ def store(
     given = {topology.name: topology for topology in document.topologies}
 
     old_plant, stated = revisions.plant_of(last) if last else formats.Network(""), renamed or Succession()
-    found = succession.between(stated.rename(old_plant), document)
-    ids = stated.then(found)
+    found = succession.between(stated.rename(old_plant), document, edited=renamed is not None)
+    ids, of_returned = stated.then(found), list[str]()
+    if renamed is None:
+        retired, of_returned = returning.examined(network, every, old_plant, document)
+        ids = retired.then(ids)
     document = dropping.with_leased_groups(document, old_plant, [t for t in every if t.name not in given])
     if renamed is None:
         document = trenches.with_accepted(network, old_plant, document, ids)
@@ -102,7 +106,12 @@ def store(
         total_km=revisions.total_km(document),
         dry_run=dry_run,
         changes=edits,
-        warnings=[*document.warnings, *_of_succession(found, document), *dropping.warnings(dropped)],
+        warnings=[
+            *document.warnings,
+            *_of_succession(found, document),
+            *of_returned,
+            *dropping.warnings(dropped),
+        ],
         assumptions=list(document.assumptions),
     )
     report.warnings += trenches.notice(network) if new_plant and renamed is None else []
@@ -144,5 +153,5 @@ def _of_succession(found: Succession, plant: formats.Network) -> list[str]:
     fibers = {fiber.id for fiber in plant.fibers}
     heirs = [f"{old} as {' + '.join(new)}" for old, new in found.fibers.items() if new[0] in fibers]
     return [
-        f"By their ends and lengths, these fibers are taken to go on, with their lightpaths: {named(heirs)}."
+        f"By their ends and any lengths, these fibers are taken to go on, with their lightpaths: {named(heirs)}."
     ] * bool(heirs)

@@ -13,6 +13,8 @@ from planner.phrases import named
 
 #: Fibers end to end, between two sites that both plants have.
 _Chain = tuple[formats.Fiber, ...]
+#: A fiber's id and its ends.
+_Key = tuple[str, frozenset[str]]
 
 #: Two chains are of one length if they differ by no more than this share, or these km.
 _TOLERANCE, _SLACK_KM = 0.05, 0.2
@@ -121,8 +123,25 @@ class Succession:
         )
 
 
-def between(old: formats.Network, new: formats.Network) -> Succession:
+def retirement(fibers: Iterable[str]) -> Succession:
+    """What ran over these is down for good, whichever fibers have their ids later."""
+    return Succession(fibers={key: (key + _RETIRED,) for key in fibers})
+
+
+def is_another(was: formats.Fiber, now: formats.Fiber) -> bool:
+    """Whether there is a sign that one id has passed to another fiber."""
+    return not _alike((was,), (now,)) or _has_other_aliases(was, now)
+
+
+def _has_other_aliases(was: formats.Fiber, now: formats.Fiber) -> bool:
+    """In NetBox, that is another provider."""
+    return bool(was.aliases and now.aliases) and set(was.aliases).isdisjoint(now.aliases)
+
+
+def between(old: formats.Network, new: formats.Network, *, edited: bool = False) -> Succession:
     """The fibers of the old plant that the new one has under other ids or in other pieces, where that is unambiguous.
+
+    If the new one is `edited` from the old, a fiber with another length is still that fiber.
 
     >>> from planner.formats import Fiber, Network
     >>> whole = Network("", fibers=(Fiber("F1", "A", "B", 90),))
@@ -143,6 +162,8 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
         for side in (before, after)
     )
     kept -= {key for key in redrawn if before[key].geometry in are or after[key].geometry in were}
+    reused = set() if edited else _reused(before, after, kept)
+    kept -= reused
     gone = [fiber for key, fiber in before.items() if key not in kept and fiber.id not in is_known]
     fresh = [fiber for key, fiber in after.items() if key not in kept and fiber.id not in was_known]
     # An alias says which fiber is which, whatever their ends and lengths suggest.
@@ -150,7 +171,7 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
     known = {f.id: alias for f in gone for alias in f.aliases if arrived.get(alias) == {f.a, f.b}}
     gone, taken = [fiber for fiber in gone if fiber.id not in known], set(known.values())
     fresh = [fiber for fiber in fresh if fiber.id not in taken and old_ids.isdisjoint(fiber.aliases)]
-    if not ((gone and fresh) or known):
+    if not ((gone and fresh) or known or reused):
         return Succession()
     lasting = set().union(*(ends for _, ends in before)) & set().union(*(ends for _, ends in after))
     olds, news = _chains(gone, lasting), _chains(fresh, lasting)
@@ -160,7 +181,37 @@ def between(old: formats.Network, new: formats.Network) -> Succession:
         for was, now in _pairs(chains, news.get(ends, [])):
             for fiber in was:
                 heirs[fiber.id].add(tuple(piece.id for piece in now))
-    return Succession(fibers={key: ways.pop() for key, ways in heirs.items() if len(ways) == 1})
+    found = {key: ways.pop() for key, ways in heirs.items() if len(ways) == 1}
+    return Succession(fibers={**retirement(sorted(key for key, _ in reused)).fibers, **found})
+
+
+def _reused(
+    before: Mapping[_Key, formats.Fiber], after: Mapping[_Key, formats.Fiber], kept: set[_Key]
+) -> set[_Key]:
+    """The ids that stay between two sites, but have passed to other fibers.
+
+    One sign is not enough, since lengths get corrected and providers renamed. The second is the other sign,
+    or a parallel fiber that has come with its old length or gone with its new one.
+    """
+    doubted = {key for key in kept if before[key] != after[key] and is_another(before[key], after[key])}
+    reused = {
+        key
+        for key in doubted
+        if _has_other_aliases(before[key], after[key]) and not _alike((before[key],), (after[key],))
+    }
+    while doubted := doubted - reused:
+        gone, fresh = (
+            {
+                (key[1], f.km)
+                for key, f in side.items()
+                if f.km and not f.km_estimated and (key in reused or key not in kept)
+            }
+            for side in (before, after)
+        )
+        if not (more := {k for k in doubted if (k[1], before[k].km) in fresh or (k[1], after[k].km) in gone}):
+            break
+        reused |= more
+    return reused
 
 
 def _chains(fibers: Sequence[formats.Fiber], lasting: set[str]) -> dict[tuple[str, str], list[_Chain]]:

@@ -76,6 +76,11 @@ def update(
         report.warnings += [
             f"{topology.name}: link {names('link', link)} is down: {why}." for link, why in after.down.items()
         ]
+    if revived := [link.id for link in carried.links if link.route and link.id in before.down]:
+        report.warnings.append(
+            f"{topology.name}: lightpaths that were down are taken to work again, on their old routes: "
+            f"{named(names.links(revived))}."
+        )
     own = way_back(topology, last.number) if last and last != topology.revision else ""
     back = to.ways_back[topology.name] = ", and then ".join(filter(None, [to.way_back, own]))
     report.cautions += _of_lost_lightpaths(topology, before, after, back)
@@ -168,7 +173,8 @@ def _refuse_stranded_routers(
         raise formats.InputError(
             *(
                 f'{topology}, link {link}: the new plant has no site "{site}". '
-                "Keep the site, or import the topology without its links there."
+                f"If it has another name now, first run: rename {shlex.quote(topology.network.name)} --site "
+                f"{shlex.quote(site)} NEW. If it is gone, import the topology without its links there."
                 for link, site in stranded
             )
         )

@@ -29,6 +29,19 @@ def plant(*fibers):
             {"F2": ("F1",)},
         ),
         ([("F1", "A", "B", 9), ("F2", "B", "C", 5)], [("F2", "B", "C", 5), ("G", "A", "C", 4)], {}),
+        ([("F", "A", "B", 90)], [("F", "A", "B", 200)], {}),
+        ([("F", "A", "B", 90)], [("F", "A", "B", 200), ("G", "A", "B", 90)], {"F": ("G",)}),
+        ([("F", "A", "B", 90)], [("F", "A", "B", 91), ("G", "A", "B", 90)], {}),
+        (
+            [("F", "A", "B", 90), ("G", "A", "B", 140), ("H", "A", "B", 200)],
+            [("G", "A", "B", 90), ("H", "A", "B", 140), ("I", "A", "B", 200)],
+            {"F": ("G",), "G": ("H",), "H": ("I",)},
+        ),
+        (
+            [("F", "A", "B", 90), ("G", "A", "B", 140)],
+            [("F", "A", "B", 140)],
+            {"F": ("F (retired)",), "G": ("F",)},
+        ),
     ],
 )
 def test_only_what_is_unambiguous_goes_on(old, new, heirs):
@@ -114,3 +127,30 @@ def test_an_alias_tells_apart_two_providers_circuits_that_are_alike():
     )
     assert between(acme, both).fibers == {"F1": ("F1 (Acme)",)}
     assert not between(both, beta)
+
+
+def test_another_providers_circuit_of_another_length_inherits_nothing():
+    acme, renamed, other = (
+        Network("", fibers=(Fiber("F", "A", "B", km, aliases=(alias,)),))
+        for km, alias in ((90, "F (Acme)"), (90, "F (Acme Inc.)"), (200, "F (Bolt)"))
+    )
+    assert not between(acme, renamed)
+    assert not between(acme, other, edited=True)
+    assert between(acme, other).follow(["F"]) == ("F (retired)",)
+
+
+@pytest.mark.parametrize(
+    ("km", "said", "down"),
+    [(10, ["back without risk groups", "F1 (duct)", "taken to work again"], 0), (70, ["ids of earlier"], 2)],
+)
+def test_a_fiber_that_comes_back_is_compared_with_what_it_was(command, km, said, down):
+    store(twins("core") | {"risk_groups": [{"id": "duct", "fibers": ["F1", "F2"]}]})
+    store(plant_only(twins(), without=["F1"]))
+    network = twins()
+    network["fibers"][0]["km"] = km
+    warnings = " ".join(store(network).warnings)
+
+    assert [words for words in said if words not in warnings] == []
+    assert len(command.json("evaluate", "net")["down"]) == down
+    command.json("revert", "net", "--revision", 1)
+    assert command.json("evaluate", "net")["routes"] == {"L1": ["F1"], "L2": ["F1"]}
