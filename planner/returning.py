@@ -6,7 +6,7 @@ from django.db.models import Max
 
 from planner import formats, models, revisions, routings
 from planner.phrases import named
-from planner.succession import Succession, is_another, retirement
+from planner.succession import Succession, groups_of, is_another, retirement
 
 
 def examined(
@@ -26,10 +26,11 @@ def examined(
     others, fewer = [], []
     for revision in network.revisions.filter(pk__in=last_seen.values()):
         then = revisions.plant_of(revision)
+        groups_then, groups_now = groups_of(then), groups_of(new)
         for fiber in (fiber for fiber in then.fibers if last_seen.get(fiber.id) == revision.pk):
             if is_another(fiber, added[fiber.id]):
                 others.append(fiber.id)
-            elif lost := sorted(_groups(then, fiber.id) - _groups(new, fiber.id)):
+            elif lost := sorted(groups_then[fiber.id] - groups_now[fiber.id]):
                 fewer.append(f"{fiber.id} ({named(lost)})")
     warnings = (
         (
@@ -41,7 +42,3 @@ def examined(
     return retirement(others), [
         f"These fibers {what}: {named(sorted(keys))}." for what, keys in warnings if keys
     ]
-
-
-def _groups(plant: formats.Network, fiber: str) -> set[str]:
-    return {group.id for group in plant.risk_groups if fiber in group.fibers}

@@ -128,6 +128,15 @@ def retirement(fibers: Iterable[str]) -> Succession:
     return Succession(fibers={key: (key + _RETIRED,) for key in fibers})
 
 
+def groups_of(plant: formats.Network) -> dict[str, frozenset[str]]:
+    """By fiber id, the risk groups that name it."""
+    found: dict[str, frozenset[str]] = defaultdict(frozenset)
+    for group in plant.risk_groups:
+        for key in group.fibers:
+            found[key] |= {group.id}
+    return found
+
+
 def is_another(was: formats.Fiber, now: formats.Fiber) -> bool:
     """Whether there is a sign that one id has passed to another fiber."""
     return not _alike((was,), (now,)) or _has_other_aliases(was, now)
@@ -148,7 +157,7 @@ def between(old: formats.Network, new: formats.Network, *, edited: bool = False)
     >>> between(whole, Network("", fibers=(Fiber("F1", "A", "hut", 50), Fiber("F9", "hut", "B", 40)))).fibers
     {'F1': ('F1', 'F9')}
     """
-    before, after = ({(f.id, frozenset((f.a, f.b))): f for f in plant.fibers} for plant in (old, new))
+    before, after = _keyed(old), _keyed(new)
     # A fiber that the other plant knows as not in service has been switched off or on, and not renumbered.
     was_known = {fiber.id for fiber in old.left_out_fibers}
     is_known = {fiber.id for fiber in new.left_out_fibers} | {
@@ -162,7 +171,7 @@ def between(old: formats.Network, new: formats.Network, *, edited: bool = False)
         for side in (before, after)
     )
     kept -= {key for key in redrawn if before[key].geometry in are or after[key].geometry in were}
-    reused = set() if edited else _reused(before, after, kept)
+    reused = set() if edited else _reused(old, new, kept)
     kept -= reused
     gone = [fiber for key, fiber in before.items() if key not in kept and fiber.id not in is_known]
     fresh = [fiber for key, fiber in after.items() if key not in kept and fiber.id not in was_known]
@@ -185,19 +194,31 @@ def between(old: formats.Network, new: formats.Network, *, edited: bool = False)
     return Succession(fibers={**retirement(sorted(key for key, _ in reused)).fibers, **found})
 
 
-def _reused(
-    before: Mapping[_Key, formats.Fiber], after: Mapping[_Key, formats.Fiber], kept: set[_Key]
-) -> set[_Key]:
+def _keyed(plant: formats.Network) -> dict[_Key, formats.Fiber]:
+    return {(fiber.id, frozenset((fiber.a, fiber.b))): fiber for fiber in plant.fibers}
+
+
+def _reused(old: formats.Network, new: formats.Network, kept: set[_Key]) -> set[_Key]:
     """The ids that stay between two sites, but have passed to other fibers.
 
-    One sign is not enough, since lengths get corrected and providers renamed. The second is the other sign,
-    or a parallel fiber that has come with its old length or gone with its new one.
+    One sign is not enough, since lengths get corrected and providers renamed. The second is the other sign, other
+    risk groups that have come with the length from a parallel fiber, or one that has come with its old length or
+    gone with its new one.
     """
+    before, after = _keyed(old), _keyed(new)
     doubted = {key for key in kept if before[key] != after[key] and is_another(before[key], after[key])}
+    was, now = (
+        {key: (key[1], side[key].km, groups[key[0]]) for key in doubted}
+        for side, groups in ((before, groups_of(old)), (after, groups_of(new)))
+    )
+    known = set(was.values())
     reused = {
         key
         for key in doubted
-        if _has_other_aliases(before[key], after[key]) and not _alike((before[key],), (after[key],))
+        if not _alike((before[key],), (after[key],))
+        and (
+            _has_other_aliases(before[key], after[key]) or (was[key][2] != now[key][2] and now[key] in known)
+        )
     }
     while doubted := doubted - reused:
         gone, fresh = (

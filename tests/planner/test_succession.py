@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from planner.formats import Fiber, Link, Network
+from planner.formats import Fiber, Link, Network, RiskGroup
 from planner.routings import carry_over
 from planner.succession import Succession, between
 from tests.networks import plant_only, square, store, topology, twins
@@ -127,6 +127,16 @@ def test_an_alias_tells_apart_two_providers_circuits_that_are_alike():
     )
     assert between(acme, both).fibers == {"F1": ("F1 (Acme)",)}
     assert not between(both, beta)
+
+
+def test_parallel_fibers_have_swapped_their_ids_if_their_groups_went_with_their_lengths():
+    def pair(short, long, in_duct):
+        return replace(
+            plant((short, "A", "B", 90), (long, "A", "B", 140)), risk_groups=(RiskGroup("duct", (in_duct,)),)
+        )
+
+    assert between(pair("F", "G", "F"), pair("G", "F", "G")).fibers == {"F": ("G",), "G": ("F",)}
+    assert not between(pair("F", "G", "F"), pair("G", "F", "F"))
 
 
 def test_another_providers_circuit_of_another_length_inherits_nothing():
