@@ -12,12 +12,14 @@ from planner.formats.coordinates import Point
 from planner.formats.limits import MAX_SNAP_METERS
 from planner.formats.maps.joints import REACH, Joints
 from planner.formats.maps.naming import position_text
-from planner.formats.maps.nearness import Hit, TooDenseError
+from planner.formats.maps.nearness import Hit, TooDenseError, meters_between
 from planner.formats.report import counted, quoted
 
 _MAX_NAMED = 5
 #: In snaps. A loose end that is nearer than this to another line was likely meant to meet it.
 _NEAR_MISS = 10
+#: In gaps. A loose end that is nearer than this to where the line that it misses stops was meant to stop there too.
+_NEAR_AN_END = 2
 
 
 def between_pieces(joints: Joints, count: int) -> str:
@@ -55,11 +57,18 @@ def at_loose_ends(joints: Joints, loose: Collection[int]) -> str:
     remark = f"{counted(len(loose), 'loose end')}, where a line stops at no point and no other line"
     if not misses:
         return f"It has {remark}."
-    gaps = list(misses.values())
+    gaps = sorted(_to_an_end(hit, joints) for hit in misses.values())
     return (
         f"It has {remark}. These just miss a line: {_named(gaps, joints)}. "
         f"If they do meet it, give --snap {_rounded_up(gaps[-1].meters)}."
     )
+
+
+def _to_an_end(miss: Hit, joints: Joints) -> Hit:
+    """A line that stops near another's end was meant to reach that, and not to make a junction just before it."""
+    stops = joints.stops[miss.line]
+    meters = min(meters_between(joints.nodes[miss.point], joints.nodes[node]) for _, node in stops)
+    return miss._replace(meters=meters) if meters <= _NEAR_AN_END * miss.meters else miss
 
 
 def from_points(joints: Joints, points: Sequence[Point], names: Sequence[str]) -> str:

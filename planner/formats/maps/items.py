@@ -88,7 +88,6 @@ def lines_of(layer: Layer, context: Context) -> list[Line]:
             fiber=replace(
                 edge.fiber, id="", name=name, km=None if edge.fiber.km_estimated else edge.fiber.km
             ),
-            left_out=edge.left_out or _marked(shape, row, Kind.FIBERS, context),
         )
         labels = (name, id_) if _is_serial(row, id_) else (id_, name)
         lines.append(Line(edge, shape.drawing.lines, tuple(filter(None, labels))))
@@ -102,9 +101,8 @@ def marks_of(layer: Layer, context: Context) -> list[Mark]:
     for shape, row, id_ in zip(shapes, rows, _ids(rows), strict=True):
         name = _label(row.name("name"))
         id_ = name if not id_ or (name and _is_serial(row, id_)) else id_
-        why = row.left_out or _marked(shape, row, Kind.SITES, context)
         marks += [
-            Mark((lon, lat), id_, name, shape.place, why)
+            Mark((lon, lat), id_, name, shape.place, row.left_out)
             for point in shape.drawing.points
             for lon, lat in point.tolist()
         ]
@@ -134,6 +132,7 @@ def _rows(layer: Layer, shapes: Sequence[Shape], kind: Kind, context: Context) -
         without=unused if paired else (*unused, "a", "b"),
         handled=(*_TECHNICAL, *_phases_read(records)),
         forgiven=("km", "unit"),
+        marked=lambda number, row: _marked(shapes[number], row, kind, context),
     )
     return table.rows
 

@@ -75,6 +75,14 @@ class Selection:
     def exclusion(self, record: Record) -> Exclusion | None:
         return self._not_wanted(record) or self._no_fiber(record) or self._out_of_service(record)
 
+    def doubt(self, record: Record) -> None:
+        """Say so if a record that counts lacks the status that others have."""
+        counts = self._gaps_matter and self.kind in (Kind.FIBERS, Kind.LINKS)
+        if counts and not self._filled(record, "status", "in_service"):
+            remark = f"the {self.kind.value} without a status were read as in service."
+            self.context.report.warn(self.records.place, remark)
+            self.assume(f"The {self.kind.value} without a status are in service.")
+
     def _not_wanted(self, record: Record) -> Exclusion | None:
         result = None
         for index, values in self.wanted.items():
@@ -107,12 +115,7 @@ class Selection:
             if column.index not in record.cells:
                 advice = f'To include them, give --column "{column.header}=ignore".'
                 return Exclusion(self.records.place, f"not marked {quoted(column.header)}", advice)
-        stated = self._filled(record, "status", "in_service")
-        if not stated and self._gaps_matter and self.kind in (Kind.FIBERS, Kind.LINKS):
-            remark = f"the {self.kind.value} without a status were read as in service."
-            self.context.report.warn(self.records.place, remark)
-            self.assume(f"The {self.kind.value} without a status are in service.")
-        for column, text in stated:
+        for column, text in self._filled(record, "status", "in_service"):
             is_flag = column in self.columns.get("in_service", ()) and words.flag(text) is not None
             works = words.flag(text) if is_flag else words.in_service(text)
             if works:

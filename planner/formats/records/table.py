@@ -1,6 +1,6 @@
 """Records whose fields are known: the one way into the vocabulary, for every format."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 
 from planner.formats.context import Context
@@ -9,7 +9,7 @@ from planner.formats.records.columns import HINTS, settled
 from planner.formats.records.headers import Columns
 from planner.formats.records.raw import Records
 from planner.formats.records.row import Row
-from planner.formats.records.selection import Selection
+from planner.formats.records.selection import Exclusion, Selection
 from planner.formats.records.values import Values
 from planner.formats.records.vocabulary import Kind, header_key
 from planner.formats.report import listed, quoted
@@ -29,14 +29,17 @@ class Table:
         without: Collection[str] = (),
         handled: Collection[str] = (),
         forgiven: Collection[str] = (),
+        marked: Callable[[int, Row], Exclusion | None] = lambda number, row: None,
     ) -> None:
         """`own` has the header keys that the format itself gives to fields, and `without` the fields that
         it has no use for. `handled` has the keys of the headers that the format reads by itself.
-        A value of a `forgiven` field that cannot be read counts as blank.
+        A value of a `forgiven` field that cannot be read counts as blank. `marked` has the format's own reasons
+        to leave a row out.
         """
         self.records = records
         self.kind = kind
         self.context = context
+        self._marked = marked
         self._forgiven = {*HINTS.get(kind, ()), *forgiven}
         #: What topologies made of it must assume. The plant's assumptions are in the report.
         self.assumptions: set[str] = set()
@@ -51,7 +54,13 @@ class Table:
     def rows(self) -> list[Row]:
         """All of them, those that are left out too."""
         values = Values(self.records, self.columns, self._forgiven, self.context, self.assume)
-        return [Row(values, record, self._selection.exclusion(record)) for record in self.records.rows]
+        rows = []
+        for number, record in enumerate(self.records.rows):
+            rows.append(row := Row(values, record, self._selection.exclusion(record)))
+            row.left_out = row.left_out or self._marked(number, row)
+            if not row.left_out:
+                self._selection.doubt(record)
+        return rows
 
     def assume(self, sentence: str | None) -> None:
         if self.kind not in (Kind.LINKS, Kind.ROUTES, Kind.ROUTERS):

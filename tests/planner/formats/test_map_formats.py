@@ -136,6 +136,14 @@ def test_schema_data_and_html_as_elements():
     assert groups(read(kml_of(f"<Placemark>{table}{data}{COURSE}</Placemark>"))) == {"D7": {"S1"}}
 
 
+def test_a_planned_line_needs_no_status_of_its_own():
+    live, planned = line((0, 0), (5000, 0), status="live"), line((0, 0), (0, 5000))
+    file = kml_of(f"{placemark(*live)}<Folder><name>Planned</name>{placemark(*planned)}</Folder>")
+
+    assert read(file).assumptions == ()
+    assert assumed(read(kml_of(placemark(*live) + placemark(*planned))), "without a status")
+
+
 def test_folders_tell_a_status_and_can_be_picked():
     folders = {
         "Backbone": (5000, 0),

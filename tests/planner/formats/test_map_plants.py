@@ -314,3 +314,12 @@ def test_order_direction_and_sampling_do_not_matter(seed):
     assert [fiber.km for fiber in second.fibers] == pytest.approx(
         [fiber.km for fiber in first.fibers], abs=0.01
     )
+
+
+@pytest.mark.parametrize(("east", "sites"), [(4850, 3), (3000, 4)])
+def test_the_snap_that_is_advised_for_a_loose_end_reaches_the_site_that_it_is_near(east, sites):
+    lines = line((0, 0), (5000, 0)), line((0, 0), (0, 5000)), line((0, 5000), (east, 130))
+    (snap,) = re.findall(r"If they do meet it, give --snap (\d+)", " ".join(plant(*lines).warnings))
+    snapped = plant(*lines, snap=int(snap))
+
+    assert (len(snapped.sites), len(snapped.fibers)) == (sites, sites)
