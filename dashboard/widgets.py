@@ -21,6 +21,8 @@ Tone = Literal["good", "bad", "warn", "info", "plain"]
 SIGNS = {"good": "✓ ", "bad": "✕ ", "warn": "! ", "info": "", "plain": ""}
 _COLORS = {"good": "teal", "bad": "red", "warn": "orange", "info": "blue", "plain": "gray"}
 _MOST_WARNINGS = 30
+#: The pixels that a card has room for on a phone.
+_PHONE_WIDTH = 340
 
 EXPLANATIONS = {
     "mclc": "MCLC (min cross-layer cut) is the fewest failures at once that split the routers.",
@@ -180,7 +182,7 @@ def cell(
 def grid(name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, most: int = 10) -> Any:
     """A sortable table. `columns` has each header's least width, and a row one value or `cell` a column.
 
-    It shows `most` rows a page, and a row grows to show all of its text.
+    It shows `most` rows a page, and a row grows to show all of its text. On a phone, a wide one stacks its cells.
     """
     data = [
         {
@@ -195,7 +197,7 @@ def grid(name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, m
     ]
     return dag.AgGrid(
         id=name,
-        className="wrapping",
+        className="wrapping" + " stacking" * (sum(columns.values()) > _PHONE_WIDTH),
         rowData=data,
         columnDefs=definitions,
         defaultColDef={
@@ -211,6 +213,8 @@ def grid(name: str, columns: dict[str, int], rows: Iterable[Sequence[Any]], *, m
             "headerHeight": 42,
             "enableCellTextSelection": True,
             "animateRows": False,
+            "ensureDomOrder": True,
+            "suppressColumnVirtualisation": True,
             "domLayout": "autoHeight",
             "pagination": True,
             "paginationPageSize": most,

@@ -75,7 +75,7 @@
   };
 
   window.dashAgGridComponentFunctions = {
-    Cell({ value }) {
+    Cell({ value, colDef }) {
       const h = React.createElement;
       const follow = (event) => {
         if (event.ctrlKey || event.metaKey || event.shiftKey) return;
@@ -85,7 +85,7 @@
       const first = value.href ? h("a", { href: value.href, onClick: follow }, value.text) : value.text;
       return h(
         "div",
-        { className: "cell", title: [value.text, value.below].filter(Boolean).join("\n") },
+        { className: "cell", "data-label": colDef.headerName, title: [value.text, value.below].filter(Boolean).join("\n") },
         h("div", { className: `tone-${value.tone}` }, first),
         value.below ? h("small", null, value.below) : null,
       );

@@ -105,7 +105,8 @@ def test_a_run_shows_progress_and_is_canceled(sign_in, demo):
 def test_a_viewer_on_a_phone_is_offered_no_action(sign_in, demo):
     page = sign_in(demo[0].json("user", "add", "guest")[0])
     page.set_viewport_size({"width": 390, "height": 800})
-    expect(page.get_by_role("heading", name="Overview")).to_be_visible()
+    review = page.get_by_role("link", name="Review").first
+    assert review.bounding_box()["x"] + review.bounding_box()["width"] < 390
     actions = re.compile("Import|Optimize|Adopt|Start|Save|Find out|nightly job now")
     for path in (
         "/",
