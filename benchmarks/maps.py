@@ -145,7 +145,9 @@ def main() -> None:
     if unknown := set(options.formats) - WRITERS.keys():
         parser.error(f"unknown format: {', '.join(sorted(unknown))}")
     print(
-        "| Format | Lines | File (MB) | Seconds | Peak (MB) | Time against a quarter |\n" + "|---" * 6 + "|"
+        "| Format | Lines | File (MB) | Seconds | Peak (MB) | Time ÷ that at a quarter of the size |\n"
+        + "|---" * 6
+        + "|"
     )
     # The files are written by another process, whose memory the command would otherwise start with.
     with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:

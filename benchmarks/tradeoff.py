@@ -29,8 +29,9 @@ from solver.experiments.instances import sites_of
 _BUDGETS = (1, 3, 8)
 _RING_ROUTERS = 10
 _HEADER = [
-    "Backbone", "Links", "MCLC", "Fewest moves", "Recommended", "Moves of optimize",
-    "Minutes a year: in service", "Recommended", "Last plan", "s to a first plan", "s", "Against optimize",
+    "Backbone", "Links", "MCLC", "Fewest moves", "Moves recommended", "Moves of optimize",
+    "Minutes a year in service", "Minutes, recommended", "Minutes, last plan", "Seconds to a first plan",
+    "Seconds in all", "Against optimize",
 ]  # fmt: skip
 
 

@@ -78,7 +78,7 @@ def main() -> None:
     parser.add_argument("--lines", type=int, default=10_000)
     parser.add_argument("--shape", choices=list(_SHAPES), action="append")
     options = parser.parse_args()
-    print("| Fibers | Vertices | Trenches | CPU seconds | Times a quarter of the plant | Peak MB |")
+    print("| Fibers | Vertices | Trenches | CPU seconds | Time ÷ that at a quarter of the size | Peak MB |")
     print("|---|---:|---:|---:|---:|---:|")
     # A process for each measurement, since a peak of memory never falls.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:

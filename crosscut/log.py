@@ -94,12 +94,14 @@ def configuration(level: str, file: str) -> dict[str, Any]:
         "version": 1,
         "disable_existing_loggers": False,
         "formatters": {"plain": {"()": Formatter}},
-        "handlers": handlers,
+        "handlers": handlers | {"bare": {"class": "logging.StreamHandler"}},
         "root": {"handlers": list(handlers), "level": "ERROR" if level == "error" else "WARNING"},
         "filters": {"host": {"()": "django.utils.log.CallbackFilter", "callback": _of_a_wrong_host}},
         "loggers": {
             "django": {"handlers": [], "level": "ERROR"},
             "django.security.DisallowedHost": {"filters": ["host"]},
+            # Its one notice is for whoever waits, and is no event.
+            "solver.engine.kernels.compiler": {"handlers": ["bare"], "propagate": False},
             "crosscut": {"level": level.upper()},
         },
     }

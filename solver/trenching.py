@@ -62,7 +62,10 @@ def by_urgency(found: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 def _of_unseen(unseen: int, fibers: int) -> str:
     if unseen == fibers:
         return " No fiber has a course on a map, so none can be seen."
-    return f" Not searched, for lack of a course on the map: {unseen:,} of {fibers:,} fibers." * bool(unseen)
+    return (
+        f" Not searched, since they have no course or only a straight one: {unseen:,} of {fibers:,} fibers."
+        * bool(unseen)
+    )
 
 
 def _effect(topology: Topology, undecided: Sequence[Trench], seconds: float) -> dict[str, Any]:

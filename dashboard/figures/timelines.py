@@ -105,7 +105,7 @@ def timeline(
     return {
         "data": data,
         "layout": {
-            "xaxis": grid | {"type": "date", "showgrid": False},
+            "xaxis": grid | {"type": "date", "showgrid": False, "ticklabelstandoff": 8},
             "yaxis": grid | axis,
             "yaxis2": {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
             "margin": {"l": 45, "r": 10, "t": 14, "b": 30},

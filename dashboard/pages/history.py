@@ -200,7 +200,7 @@ def _chart(metric: str, title: str, lines: list[Line], events: list[Event], suff
         widgets.EXPLANATIONS[metric],
     )
     if metric == "mclc":
-        title, top = "Cuts survived (MCLC)", round(max(values, default=1))
+        title, top = "Cuts survived, with MCLC in brackets", round(max(values, default=1))
         ticks = list(range(0, top + 1, top // 8 + 1))
         text = [
             f"{sentences.survives(k).removeprefix('Survives ').lower() if k > 1 else ('split', 'none')[k]} ({k})"
@@ -213,7 +213,11 @@ def _chart(metric: str, title: str, lines: list[Line], events: list[Event], suff
         about += " An estimate, on a log scale."
         axis = downtime_axis(values)
     else:  # with room above for the marks of events
-        axis = axis | {"range": [0, 1.2 * max(values)]}
+        axis = (
+            axis
+            | {"range": [0, 1.2 * max(values)]}
+            | ({"dtick": 1} if metric == "min_cuts" and max(values) < 8 else {})
+        )
         about += " Where it is not settled, the proved lower end is drawn." * (metric == "wlf")
     figure = timeline(lines, events, axis, legend=metric == "mclc")
     return widgets.card(

@@ -220,11 +220,7 @@ def advice_words(result: dict[str, Any], names: Names) -> list[Any]:
         dmc.Text(result["reason"], size="sm"),
     ]
     if result["target"] is not None:
-        parts.append(
-            dmc.Text(
-                f"MCLC {result['target']} {'is' if result['reached'] else 'was not'} reached.", size="sm"
-            )
-        )
+        parts.append(dmc.Text(sentences.of_target(result), size="sm"))
     steps = result["sequence"] or result["suggestions"]
     rows = [(n, sentences.addition(s, names), s["mclc"], s["min_cuts"]) for n, s in enumerate(steps, start=1)]
     if not rows:

@@ -53,7 +53,10 @@ def tab(view: View, scene: Scene, canvas: PlantMap) -> list[Any]:
         data=[{"value": "now", "label": "With no failure"}, {"value": "worst", "label": "At worst"}],
         size="xs",
     )
-    columns, failing = {"Link": 130, "Now": 60, "At worst": 80, "With": 170}, _under_failure(view, scene)
+    columns, failing = (
+        {"Link": 130, "Now": 60, "At worst": 80, "When this fails": 170},
+        _under_failure(view, scene),
+    )
     if failing is not None:
         shares, control = failing, widgets.note("The map shows the loads under the failure that is picked.")
         columns |= {"Picked": 70}

@@ -70,12 +70,16 @@ def failure(risks: Any, names: Names) -> str:
     return " + ".join(map(names.risk, risks)) or "no failure"
 
 
+def _down(risks: Any, names: Names) -> str:
+    return failure(risks, names) + " down" * bool(risks)
+
+
 def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
     """Sentences on a simulation: whether the traffic fits, what is lost, and how much it can grow."""
     scope = "single failure" if result["failures"] == 1 else "failure or pair of failures"
     fullest, lines = result["worst_utilization"], []
     if result["worst_lost_gbps"]:
-        cause = failure(result["worst_lost_failure"], names)
+        cause = _down(result["worst_lost_failure"], names)
         lines.append(f"Up to {rate(result['worst_lost_gbps'])} has no path, with {cause}.")
     if fullest is not None:
         fits = (
@@ -84,7 +88,7 @@ def verdict(result: Mapping[str, Any], names: Names) -> list[str]:
         opening = "The traffic does not fit" if fullest > 1 else f"The traffic {fits} under any {scope}"
         lines.append(
             f"{opening}: {names('link', result['worst_link'])} reaches {percent(fullest)} with "
-            f"{failure(result['worst_failure'], names)}."
+            f"{_down(result['worst_failure'], names)}."
         )
         if result["worst_failure"]:
             lines.append(f"With no failure the fullest link is at {percent(result['max_utilization'])}.")

@@ -303,6 +303,14 @@ def addition(suggestion: Mapping[str, Any], names: Names) -> str:
     return f"{suggestion['add']} {' – '.join(_ends(suggestion, names))}{km}"
 
 
+def of_target(advice: Mapping[str, Any]) -> str:
+    if not advice["reached"]:
+        return f"No way to MCLC {advice['target']} was found."
+    return (
+        f"{'Adding this' if advice['sequence'] else 'Rerouting alone'} would reach MCLC {advice['target']}."
+    )
+
+
 def of_advice(result: Mapping[str, Any], names: Names) -> str:
     tried = " and ".join(
         f"a new {new['add']} from {' to '.join(_ends(new, names))}" for new in result["tried"]

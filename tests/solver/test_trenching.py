@@ -52,7 +52,9 @@ def test_a_spur_does_not_hide_a_trench_that_is_a_new_single_point_of_failure(com
     store(network)
     found = command.json("trenches", "net")
     assert "a worse single point of failure if north" in found["topologies"][0]["summary"]
-    assert "Not searched, for lack of a course on the map: 1 of 3 fibers." in found["summary"]
+    assert (
+        "Not searched, since they have no course or only a straight one: 1 of 3 fibers." in found["summary"]
+    )
     assert len(command.json("evaluate", "net")["assumptions"]) == 1
 
 

@@ -115,6 +115,9 @@ def _trenches(view: View, network: Network, canvas: PlantMap) -> list[Any]:
     ]
     if rows:
         parts.append(widgets.grid("trenches", {"Trench": 230, "Status": 110}, rows, most=5))
+        parts.append(
+            widgets.note(f"Click a trench to see it{', and to accept or dismiss it' * session.can_plan()}.")
+        )
     reach = "Within {within:g} m for at least {min_km:g} km, beyond {site_radius:g} km from a site that both end at."
     return [*parts, widgets.note(reach.format(**survey))]
 

@@ -25,7 +25,7 @@ class Command(base.RunCommand):
         else:
             self.say("No single new link or fiber was found that helps.")
         if result["target"] is not None:
-            self.say("", f"MCLC {result['target']} {'is' if result['reached'] else 'was not'} reached.")
+            self.say("", sentences.of_target(result))
             if result["sequence"]:
                 self.table(("Add in turn", "MCLC", "Minimum cuts"), _rows(result["sequence"], names))
         self.say("")

@@ -42,5 +42,5 @@ def _metric_rows(metrics: dict[str, Any], rates: dict[str, Any]) -> list[tuple[s
         ("Load factor", sentences.interval(metrics["load_factor"] and metrics["load_factor"]["factor"])),
         ("Weighted load factor", sentences.interval(metrics["wlf"] and metrics["wlf"]["factor"])),
         (f"Probability of disconnection ({basis})", f"{outage['probability']:.3e}{error}"),
-        ("Downtime a year", about + sentences.duration(outage["downtime_minutes"])),
+        (f"Downtime a year ({basis})", about + sentences.duration(outage["downtime_minutes"])),
     ]

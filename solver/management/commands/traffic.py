@@ -26,7 +26,7 @@ class Command(base.Command):
             # A simulation has no best so far to stop at, so it takes its time unless it is given a limit.
             result = capacity.traffic(case, case.choose(options.routing), options, parsed["time_limit"])
             self.emit(result, f"{topology}, routing {result['routing']}: {result['summary']}", "")
-            header = ("Link", "A to B", "B to A", "Utilization", "At worst", "With")
+            header = ("Link", "A to B", "B to A", "Utilization", "At worst", "When this fails")
             self.table(header, _links(result, case.names)[:top])
             if harmful := _failures(result, case.names)[:top]:
                 self.say("")
