@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from math import ceil, floor, log10
+from math import ceil, floor, inf, log10
 
 import numpy as np
 
@@ -66,8 +66,8 @@ def at_loose_ends(joints: Joints, loose: Collection[int]) -> str:
 
 def _to_an_end(miss: Hit, joints: Joints) -> Hit:
     """A line that stops near another's end was meant to reach that, and not to make a junction just before it."""
-    stops = joints.stops[miss.line]
-    meters = min(meters_between(joints.nodes[miss.point], joints.nodes[node]) for _, node in stops)
+    others = (joints.nodes[node] for _, node in joints.stops[miss.line] if node != miss.point)
+    meters = min((meters_between(joints.nodes[miss.point], other) for other in others), default=inf)
     return miss._replace(meters=meters) if meters <= _NEAR_AN_END * miss.meters else miss
 
 
