@@ -1,3 +1,5 @@
+"""Real workers and commands that share a night, and are killed, crashed and interrupted."""
+
 import json
 import os
 import signal

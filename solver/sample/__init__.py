@@ -82,8 +82,11 @@ _EVENTS: dict[int, tuple[str, Callable[[], None]]] = {
 
 
 @transaction.atomic
-def load(tell: Callable[[str], None]) -> None:
-    """Store the sample with its history, unless it is there. An interrupted replay leaves nothing."""
+def load(tell: Callable[[str], None], *, quiet_nights: bool = True) -> None:
+    """Store the sample with its history, unless it is there. An interrupted replay leaves nothing.
+
+    Without `quiet_nights`, only the last night and those after an event are replayed.
+    """
     if existing := Network.objects.filter(name=NAME).first():
         if not existing.is_sample:
             raise ConflictError(
@@ -91,7 +94,7 @@ def load(tell: Callable[[str], None]) -> None:
             )
         return
     start = timezone.now() - timedelta(days=_DAYS - 0.5, hours=1)
-    for day in range(_DAYS):
+    for day in range(_DAYS) if quiet_nights else (*_EVENTS, _DAYS - 1):
         if day in _EVENTS:
             story, act = _EVENTS[day]
             tell(f"Day {day + 1}: {story}")
