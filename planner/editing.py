@@ -85,9 +85,8 @@ def apply(
     plant = exporting.current_document(network, stored)
     document, renamed = replace(plant, topologies=(*plant.topologies, *new), warnings=()), Succession()
     for edit in edits:
-        if (given := (edit.values or {}).get("id", edit.key)) != edit.key and (
-            fault := typed_fault(str(given))
-        ):
+        given = (edit.values or {}).get("id", edit.key)
+        if given != edit.key and (fault := typed_fault(str(given))):
             raise formats.InputError(f"The id {fault}")
         ids = _renaming(document, edit)
         document = _edited(

@@ -6,10 +6,7 @@ class AccountsConfig(AppConfig):
     name = "crosscut.accounts"
 
     def ready(self) -> None:
-        from crosscut.accounts.roles import (
-            end_sessions,
-            ensure_planners,
-        )  # models cannot be imported before this
+        from crosscut.accounts import roles  # models cannot be imported before this
 
-        post_migrate.connect(ensure_planners, sender=self)
-        post_save.connect(end_sessions, sender="auth.User")
+        post_migrate.connect(roles.ensure_planners, sender=self)
+        post_save.connect(roles.end_sessions, sender="auth.User")

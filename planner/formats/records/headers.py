@@ -45,7 +45,7 @@ class Column:
     #: Its source has its own ways to say yes, no and nothing, so that a short code such as 0, N or NA is a name.
     typed: bool = False
 
-    def names_by(self, text: str) -> bool:
+    def takes_as_name(self, text: str) -> bool:
         return (
             self.typed
             and len(text) <= 2

@@ -176,7 +176,7 @@ class Row:
                 if (len(name) > 1 and name.isalpha()) or self.values.holds_flags(column)
                 else None
             )
-            if column.names_by(name):
+            if column.takes_as_name(name):
                 names.append(name)
             elif answer and column.mapped:
                 names.append(column.header)

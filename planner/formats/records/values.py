@@ -50,7 +50,9 @@ class Values:
             texts = {text for text in self.records.texts(column.index) if not words.is_nothing(text)}
             items = {item for text in texts for item in lists.items(text) if not words.is_nothing(item)}
             self._flag_columns[column.index] = not any(
-                words.flag(item) is None or (item.isdigit() and not column.mapped) or column.names_by(item)
+                words.flag(item) is None
+                or (item.isdigit() and not column.mapped)
+                or column.takes_as_name(item)
                 for item in items
             )
         return self._flag_columns[column.index]
