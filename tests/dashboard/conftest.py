@@ -27,7 +27,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def demo(browser, tmp_path_factory):
-    """The real `demo` command, on a shorter history: its installation, and the address and password that it announces."""
+    """The real `demo` command, on a shorter history: its installation, and how it says to sign in."""
     with Installation(tmp_path_factory.mktemp("demo")) as installation:
         installation.run("shell", "-c", "from solver import sample; sample.load(print, quiet_nights=False)")
         yield installation, installation.serve("demo")[1]
