@@ -57,6 +57,7 @@ _NEED_TABLES = {
     "runserver",
     "shell",
 }
+_SERVICES = ("serve", "worker")
 
 
 def main() -> None:
@@ -82,9 +83,9 @@ def _prepare_children() -> None:
 def _execute(command: str) -> None:
     _prepare_children()
     # Imports make a million objects that stay. Looking among them for garbage, then and at exit, takes a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000 if command in _SERVICES else 500_000)
     atexit.register(gc.freeze)
-    if command in ("serve", "worker"):
+    if command in _SERVICES:
         log.as_a_service()
     try:
         django.setup()
