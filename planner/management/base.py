@@ -110,10 +110,12 @@ class Command(BaseCommand):
 
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for title in header:
-            table.add_column(Text(title), overflow="fold")
+            table.add_column(Text(_harmless(title)), overflow="fold")
         for row in rows:
-            table.add_row(*(Text("–" if cell is None else str(cell)) for cell in row))
+            table.add_row(*(Text("–" if cell is None else _harmless(str(cell))) for cell in row))
         console = Console(width=None if self.stdout.isatty() else 200)
         with console.capture() as captured:
             console.print(table)
-        self.say(*(line.rstrip() for line in captured.get().splitlines()))
+        for line in captured.get().splitlines():  # not through `say`, since a terminal gets a bold header
+            self.stdout.write(line.rstrip())
+        self.stdout.flush()

@@ -65,10 +65,14 @@ def test_an_archived_topology_is_hidden_has_no_nights_and_frees_its_channels(com
     assert command.json("evaluate", "net/copy")["mclc"] == 2
 
 
-def test_an_id_cannot_steer_the_terminal(command):
+def test_an_id_cannot_steer_the_terminal(command, monkeypatch):
     store(twins() | {"risk_groups": [{"id": "duct\x9b2J", "fibers": ["F1", "F2"]}]})
 
     assert "duct\\x9b2J" in command("weakspots", "net").out
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    styled = command("weakspots", "net").out
+    assert ("\x1b[1m" in styled, "\\x1b" in styled, "\x9b" in styled) == (True, False, False)
 
 
 def test_files_do_not_bring_back_what_is_archived(command, tmp_path):
