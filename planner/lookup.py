@@ -23,12 +23,13 @@ def again(topology: Topology) -> Topology:
     return found
 
 
-def numbered(number: int | str) -> Topology:
-    """The topology with this id, unless it is not in use."""
+def numbered(number: int | str, *, archived_too: bool = False) -> Topology:
+    """The topology with this id."""
     rows = topologies(archived_too=True)
     if not str(number).isdecimal() or (found := rows.filter(pk=int(number)).first()) is None:
         raise NotFoundError(f"There is no topology {number}.")
-    refuse_archived(found)
+    if not archived_too:
+        refuse_archived(found)
     return found
 
 

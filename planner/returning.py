@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from django.db.models import Max
 
 from planner import formats, models, revisions, routings
+from planner.formats.references import groups_by_fiber
 from planner.phrases import named
-from planner.succession import Succession, groups_of, is_another, retirement
+from planner.succession import Succession, is_another, retirement
 
 
 def examined(
@@ -23,14 +24,14 @@ def examined(
     }
     rows = models.Fiber.objects.filter(revision__network=network, key__in=awaited)
     last_seen = dict(rows.values_list("key").annotate(Max("revision")).order_by())
-    others, fewer = [], []
+    others, fewer, groups_now = [], [], groups_by_fiber(new)
     for revision in network.revisions.filter(pk__in=last_seen.values()):
         then = revisions.plant_of(revision)
-        groups_then, groups_now = groups_of(then), groups_of(new)
+        groups_then = groups_by_fiber(then)
         for fiber in (fiber for fiber in then.fibers if last_seen.get(fiber.id) == revision.pk):
             if is_another(fiber, added[fiber.id]):
                 others.append(fiber.id)
-            elif lost := sorted(groups_then[fiber.id] - groups_now[fiber.id]):
+            elif lost := sorted({*groups_then[fiber.id]} - {*groups_now[fiber.id]}):
                 fewer.append(f"{fiber.id} ({named(lost)})")
     warnings = (
         (

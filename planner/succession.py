@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any
 
 from planner import formats
+from planner.formats.references import groups_by_fiber
 from planner.phrases import named
 
 #: Fibers end to end, between two sites that both plants have.
@@ -128,15 +129,6 @@ def retirement(fibers: Iterable[str]) -> Succession:
     return Succession(fibers={key: (key + _RETIRED,) for key in fibers})
 
 
-def groups_of(plant: formats.Network) -> dict[str, frozenset[str]]:
-    """By fiber id, the risk groups that name it."""
-    found: dict[str, frozenset[str]] = defaultdict(frozenset)
-    for group in plant.risk_groups:
-        for key in group.fibers:
-            found[key] |= {group.id}
-    return found
-
-
 def is_another(was: formats.Fiber, now: formats.Fiber) -> bool:
     """Whether there is a sign that one id has passed to another fiber."""
     return not _alike((was,), (now,)) or _has_other_aliases(was, now)
@@ -208,8 +200,8 @@ def _reused(old: formats.Network, new: formats.Network, kept: set[_Key]) -> set[
     before, after = _keyed(old), _keyed(new)
     doubted = {key for key in kept if before[key] != after[key] and is_another(before[key], after[key])}
     was, now = (
-        {key: (key[1], side[key].km, groups[key[0]]) for key in doubted}
-        for side, groups in ((before, groups_of(old)), (after, groups_of(new)))
+        {key: (key[1], side[key].km, frozenset(groups[key[0]])) for key in doubted}
+        for side, groups in ((before, groups_by_fiber(old)), (after, groups_by_fiber(new)))
     )
     known = set(was.values())
     reused = {

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any, Literal
 
 from planner import formats, revisions
+from planner.formats.references import groups_by_fiber
 from planner.models import Network, NetworkRevision, Survey, TrenchDecision
 from planner.naming import Names
 from planner.phrases import counted, listing
@@ -148,13 +149,10 @@ def _with_status(found: list[Trench], plant: formats.Network, network: int) -> l
     decided = _decisions(network)
     accepted, fibers = {row.group for row, _ in decided}, {fiber.id for fiber in plant.fibers}
     dismissed = [trench for row, trench in decided if row.status == "dismissed"]
-    groups_of: dict[str, set[str]] = {}
-    for group in plant.risk_groups:
-        for fiber in group.fibers:
-            groups_of.setdefault(fiber, set()).add(group.id)
+    groups = groups_by_fiber(plant)
 
     def judged(trench: Trench) -> Trench:
-        if holders := set.intersection(*(groups_of.get(fiber, set()) for fiber in trench.fibers)):
+        if holders := set.intersection(*(set(groups[fiber]) for fiber in trench.fibers)):
             group = min(holders, key=lambda name: (name in accepted, name))
             return replace(trench, status="accepted" if group in accepted else "declared", group=group)
         if any(covers(old, trench, fibers) for old in dismissed):

@@ -38,7 +38,7 @@ class Contents:
 def survey(sql: Iterable[bytes]) -> dict[str, Contents]:
     """Each schema that holds an installation, by its name as SQL spells it."""
     schemas: dict[str, Contents] = defaultdict(Contents)
-    lines = iter(sql)
+    lines, own = iter(sql), re.compile(own_names())
     for line in lines:
         if not (copy := _COPY.match(line)):
             continue
@@ -51,7 +51,7 @@ def survey(sql: Iterable[bytes]) -> dict[str, Contents]:
                     zip(columns.split(", "), row[:-1].decode(errors="replace").split("\t"), strict=True)
                 )
                 schemas[schema].rows[table].add(tuple(cells[name] for name in _KEPT[table]))
-        if re.fullmatch(own_names(), table):
+        if own.fullmatch(table):
             schemas[schema].counts[table] = count
     return {
         name: contents for name, contents in schemas.items() if "planner_networkrevision" in contents.counts

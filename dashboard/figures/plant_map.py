@@ -11,6 +11,7 @@ from dashboard.figures.outlines import outlines
 from dashboard.figures.positions import Position, is_geographic, positions, projection
 from dashboard.figures.style import plain
 from planner import formats
+from planner.formats.references import groups_by_fiber
 from planner.naming import Names
 from planner.phrases import named
 from planner.trenches import Trench
@@ -207,13 +208,10 @@ class PlantMap:
 
     def _handles(self) -> dict[str, Any]:
         """Plotly answers to points and not to lines, so each line gets a few that cannot be seen."""
-        riders, groups = defaultdict(list), defaultdict(list)
+        riders, groups = defaultdict(list), groups_by_fiber(self._plant)
         for link in self._links:
             for name in link.route:
                 riders[name].append(link.id)
-        for group in self._plant.risk_groups:
-            for name in group.fibers:
-                groups[name].append(group.id)
         handles = []
         shares = (0.3, 0.5, 0.7) if len(self._fibers) < 300 else (0.5,)
         for f in self._plant.fibers:

@@ -12,9 +12,7 @@ from solver.standing.overview import Standing
 
 
 def topology(number: int) -> Topology:
-    if (found := lookup.topologies(archived_too=True).filter(pk=number).first()) is None:
-        raise NotFoundError(f"There is no topology {number}.")
-    if found.archived_at:
+    if (found := lookup.numbered(number, archived_too=True)).archived_at:
         raise NotFoundError(f"{found} is archived. It can be brought back on its network's page.")
     return found
 

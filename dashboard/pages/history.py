@@ -213,11 +213,9 @@ def _chart(metric: str, title: str, lines: list[Line], events: list[Event], suff
         about += " An estimate, on a log scale."
         axis = downtime_axis(values)
     else:  # with room above for the marks of events
-        axis = (
-            axis
-            | {"range": [0, 1.2 * max(values)]}
-            | ({"dtick": 1} if metric == "min_cuts" and max(values) < 8 else {})
-        )
+        axis = axis | {"range": [0, 1.2 * max(values)]}
+        if metric == "min_cuts" and max(values) < 8:  # or a count would get ticks at halves
+            axis = axis | {"dtick": 1}
         about += " Where it is not settled, the proved lower end is drawn." * (metric == "wlf")
     figure = timeline(lines, events, axis, legend=metric == "mclc")
     return widgets.card(

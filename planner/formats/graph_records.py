@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -18,6 +17,7 @@ from planner.formats.records.attributes import Attributed, number_of, point_of, 
 from planner.formats.records.row import Row
 from planner.formats.records.table import Table
 from planner.formats.records.vocabulary import Kind, header_key
+from planner.formats.references import groups_by_fiber
 
 #: What the tools put there themselves, whatever the network is like.
 _SERIAL = re.compile(r"([a-z]+[/.]|e)?-?[0-9]+(\.0)?")
@@ -185,10 +185,7 @@ def site_attributes(site: Site) -> dict[str, Any]:
 
 def fiber_attributes(network: Network) -> list[dict[str, Any]]:
     """Return, for each fiber, what `edge_of` reads back. Its geometry is left to the format."""
-    groups: dict[str, list[str]] = defaultdict(list)
-    for group in network.risk_groups:
-        for fiber_id in group.fibers:
-            groups[fiber_id].append(group.id)
+    groups = groups_by_fiber(network)
     result = []
     for fiber in network.fibers:
         values = network_file.stated_fields(fiber)

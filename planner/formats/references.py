@@ -1,9 +1,19 @@
 """Gives what records say of each other one form: fibers by their ids, groups flattened, routers short."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from planner.formats.documents import Link, Network, RiskGroup
+
+
+def groups_by_fiber(network: Network) -> defaultdict[str, list[str]]:
+    """The ids of the risk groups that name each fiber, in the network's order."""
+    found = defaultdict(list)
+    for group in network.risk_groups:
+        for fiber in group.fibers:
+            found[fiber].append(group.id)
+    return found
 
 
 def normalized(network: Network) -> Network:

@@ -102,9 +102,8 @@ def _send(subject: str, body: str) -> list[str]:
                 mail.EmailMessage(subject, body, to=[recipient], headers=headers, connection=server).send()
             except smtplib.SMTPRecipientsRefused as error:
                 refusals.append(_refusal(recipient, *next(iter(error.recipients.values()))))
-            except (
-                smtplib.SMTPDataError
-            ) as error:  # some servers look for the mailbox only once they have the text
+            except smtplib.SMTPDataError as error:
+                # Some servers look for the mailbox only once they have the text.
                 refusals.append(_refusal(recipient, error.smtp_code, error.smtp_error))
     return refusals
 

@@ -9,6 +9,7 @@ from typing import Any
 from dashboard.pages import forms
 from planner import editing, formats, lookup, revisions, routings
 from planner.api import serializers
+from planner.formats.references import groups_by_fiber
 from planner.models import Network
 from planner.naming import Names
 from planner.phrases import named
@@ -99,16 +100,13 @@ def _stored(network: Network, table: str, topology: str) -> Iterator[Row]:
 
 
 def _uses(network: Network, plant: formats.Network) -> dict[str, Row]:
-    riders, groups = defaultdict(list), defaultdict(list)
+    riders, groups = defaultdict(list), groups_by_fiber(plant)
     for topology in lookup.topologies().filter(network=network):
         links = routings.today(topology, topology.in_service).links
         names = Names(plant, links)
         for link in links:
             for fiber in link.route:
                 riders[fiber].append(f"{topology.name}: {names('link', link.id)}")
-    for group in plant.risk_groups:
-        for fiber in group.fibers:
-            groups[fiber].append(group.id)
     return {
         f.id: {
             "_used": len(riders[f.id]),

@@ -14,9 +14,8 @@ class Command(base.RunCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
-        add_options(
-            parser, ("algorithm", "rounds", "exact"), hidden=True
-        )  # so that they are refused in words
+        # These are optimize's, and are taken only to be refused in words.
+        add_options(parser, ("algorithm", "rounds", "exact"), hidden=True)
 
     def show(self, result: dict[str, Any], names: Names) -> None:
         self.emit(result, f"{result['network']}/{result['topology']}: {result['summary']}")
